@@ -1,0 +1,1 @@
+"""The ``orbgrand`` command."""

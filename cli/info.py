@@ -1,0 +1,35 @@
+"""Show a code, its constraints and the search limit."""
+
+import argparse
+import json
+
+from orbgrand.model.describe import describe
+
+from .options import add_design_options, config_from
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_design_options(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(args: argparse.Namespace) -> None:
+    facts = describe(config_from(args))
+    if args.json:
+        print(json.dumps(facts, indent=2))
+        return
+    last = ", ".join(map(str, facts["last_pattern"]))
+    implied = ", which imply the all-ones check" if facts["all_ones"] else ""
+    name = facts["code"] if facts["code"].isprintable() else ascii(facts["code"])
+    print(f"code         {name}")
+    print(f"size         n = {facts['n']}, k = {facts['k']}")
+    print(f"H            {facts['rows']} rows of rank {facts['rank']}")
+    print(
+        f"limit        {facts['budget']} patterns, up to ({last}) of weight {facts['max_weight']}"
+    )
+    print(f"engine       {facts['engine']}")
+    print(f"constraints  {facts['constraints']}{implied}")
+    for index, check in enumerate(facts["constraint_checks"]):
+        interval = check["interval"]
+        where = f"disjoint, interval {interval[0]}..{interval[1]}" if interval else "overlapping"
+        print(f"  {index:2}  weight {check['weight']:4}  {where}")

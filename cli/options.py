@@ -1,0 +1,91 @@
+"""The options that several commands share."""
+
+import argparse
+from collections.abc import Callable
+from itertools import product
+from typing import Any, TypeVar
+
+from orbgrand.model import Config, load_code
+from orbgrand.model.config import BUS_WIDTHS, DEFAULT_BUDGET, ENGINES, FRAME_BUFFERS
+
+T = TypeVar("T")
+_SWEPT = ("engine", "checkers", "constraints")
+_FIXED = ("constraint_rows", "budget", "max_weight", "llr_bits", "llrs_per_beat", "frame_buffers")
+
+
+def listed(kind: Callable[[str], T], example: str) -> Callable[[str], list[T]]:
+    """An argument type for comma-separated values."""
+
+    def parse(text: str) -> list[T]:
+        try:
+            return [kind(item.strip()) for item in text.split(",")]
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a list such as {example}") from None
+
+    return parse
+
+
+def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...] = ()) -> None:
+    """Add CODE and the options that determine a decoder. Those in ``sweep`` take lists."""
+    parser.add_argument("code", metavar="CODE", help="a family, such as ebch:128,106, or a file")
+    group = parser.add_argument_group("design options")
+
+    def swept(name: str, kind: Callable[[str], Any], example: str, text: str) -> dict[str, Any]:
+        if name in sweep:
+            return {"type": listed(kind, example), "help": f"{text}; a list, such as {example}"}
+        return {"type": kind, "help": text}
+
+    engines = swept("engine", str, ",".join(ENGINES), f"{' or '.join(ENGINES)} (default: filter)")
+    group.add_argument("--engine", **engines)
+    count = swept("constraints", int, "0,1,2", "parity constraints (default: the engine's best)")
+    group.add_argument("-p", "--constraints", metavar="P", **count)
+    group.add_argument(
+        "--constraint-rows",
+        type=listed(int, "0,3,4"),
+        metavar="ROWS",
+        help="use these rows of H, counted from 0, as the constraints",
+    )
+    group.add_argument(
+        "--budget",
+        type=int,
+        metavar="B",
+        help=f"give up after B patterns (default: {DEFAULT_BUDGET})",
+    )
+    group.add_argument(
+        "--max-weight", type=int, metavar="W", help="give up after logistic weight W instead"
+    )
+    checkers = swept("checkers", int, "1,4", "patterns checked per clock (default: 1)")
+    group.add_argument("--checkers", metavar="C", **checkers)
+    group.add_argument("--llr-bits", type=int, metavar="BITS", help="2 to 8 (default: 6)")
+    group.add_argument(
+        "--llrs-per-beat", type=int, choices=BUS_WIDTHS, help="bytes on the input bus (default: 8)"
+    )
+    group.add_argument(
+        "--frame-buffers",
+        type=int,
+        choices=FRAME_BUFFERS,
+        help="frames held at once (default: the engine's best)",
+    )
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    """Add ``--seed``."""
+    parser.add_argument("--seed", type=int, default=0, help="of the random frames (default: 0)")
+
+
+def configs_from(args: argparse.Namespace) -> list[Config]:
+    """A configuration for each combination of the design options."""
+    code = load_code(args.code)
+    fixed = {name: getattr(args, name) for name in _FIXED}
+    values = (getattr(args, name) for name in _SWEPT)
+    configs = []
+    for choice in product(*(value if isinstance(value, list) else [value] for value in values)):
+        options = fixed | dict(zip(_SWEPT, choice, strict=True))
+        configs.append(Config(code, **{k: v for k, v in options.items() if v is not None}))
+    return list(dict.fromkeys(configs))
+
+
+def config_from(args: argparse.Namespace) -> Config:
+    """The configuration of a command that sweeps nothing."""
+    [config] = configs_from(args)
+    return config

@@ -1,0 +1,66 @@
+"""Co-simulate a decoder against the golden model, cycle by cycle."""
+
+import argparse
+import logging
+from pathlib import Path
+
+from orbgrand.model import InputError
+
+from .options import add_design_options, add_seed, config_from
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_design_options(parser)
+    parser.add_argument(
+        "--simulator",
+        choices=("verilator", "icarus", "amaranth"),
+        default="verilator",
+        help="verilator (default) and icarus run the exported Verilog under cocotb",
+    )
+    parser.add_argument("--frames", type=int, default=40, help="frames to try (default: 40)")
+    add_seed(parser)
+    parser.add_argument(
+        "--search-clocks",
+        type=int,
+        metavar="N",
+        help="leave frames out once their searches add up to N clocks (default: by simulator)",
+    )
+    parser.add_argument(
+        "--verilog",
+        type=Path,
+        metavar="FILE",
+        help="check this NAME.v, written by generate with the same options, not a fresh export",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from orbgrand.sim import verify
+
+    config = config_from(args)
+    design = {}
+    if args.verilog:
+        try:
+            design = {
+                "verilog": args.verilog.read_text(errors="replace"),
+                "name": args.verilog.stem,
+            }
+        except OSError as error:
+            raise InputError(f"cannot read {args.verilog}: {error.strerror}") from None
+    logging.getLogger("orbgrand").info("building and co-simulating in %s", args.simulator)
+    verdict = verify(
+        config,
+        simulator=args.simulator,
+        frames=args.frames,
+        seed=args.seed,
+        search_clocks=args.search_clocks,
+        **design,
+    )
+    if not verdict.passed:
+        print(f"FAIL: {verdict.mismatch}")
+        return 1
+    print(
+        f"PASS: {verdict.frames} frames and {verdict.search_cycles} cycles of search match the model"
+    )
+    if verdict.skipped:
+        print(f"{verdict.skipped} frames were too long to simulate; raise --search-clocks for them")
+    return 0

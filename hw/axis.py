@@ -1,0 +1,20 @@
+"""AXI4-Stream as a ``wiring`` signature."""
+
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+
+def axi_stream(data_bits: int, *, user_bits: int = 0) -> wiring.Signature:
+    """The signals of an AXI4-Stream, as its sender sees them."""
+    members = {"tdata": Out(data_bits), "tvalid": Out(1), "tready": In(1), "tlast": Out(1)}
+    return wiring.Signature(members | ({"tuser": Out(user_bits)} if user_bits else {}))
+
+
+def whole_bytes(bits: int) -> int:
+    """The narrowest ``tdata`` that holds this many bits."""
+    return 8 * max(1, -(-bits // 8))
+
+
+def word_stream(n: int) -> wiring.Signature:
+    """The decoder's output for a code of length n."""
+    return axi_stream(whole_bytes(n), user_bits=32)

@@ -1,0 +1,114 @@
+"""The pattern generator's inner loop: the integer partitions of one class, a window a clock."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from orbgrand.model.order import triangle
+
+from .classes import class_layout
+from .layouts import Layouts
+from .logic import any_before, below, bits_for, greater, register, select, split_first, wire
+
+
+class WindowGenerator(wiring.Component):
+    """An odometer over the places from 3 up, which walks a class in lexicographic order.
+
+    Raising place k by one, and with it the k − 1 ranks above, uses up k of the slack; place 3
+    steps over a whole window's rows at once. On each clock the lowest-numbered place that has the
+    slack steps, and the places above it in rank close up behind it. When none has, the next class
+    is loaded. A class past the limit gives an end marker.
+
+    Latency is two clocks, at one window a clock.
+
+    A prefix can be too light for any ranks up to n to complete it. Such windows have no lanes, and
+    only grow common far beyond where a decoder finds its word. ``prune`` skips most of them, for a
+    slower clock.
+    """
+
+    def __init__(self, layouts: Layouts, *, prune: bool = False) -> None:
+        self._layouts = layouts
+        self._prune = prune
+        super().__init__(
+            {
+                "i": In(stream.Signature(class_layout(layouts))),
+                "limit": In(layouts.limit),
+                "o": Out(stream.Signature(layouts.window)),
+            }
+        )
+
+    def _too_light(self, place: int, ceiling: Value, slack: Value) -> Value:
+        above = place - 1
+        room = above * (self._layouts.config.code.n + 1)
+        return slack + above * ceiling > room
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        layouts, geometry, fresh = self._layouts, self._layouts.geometry, self.i.payload
+        places = range(3, geometry.places + 1)
+        rise = {k: geometry.rows if k == 3 else 1 for k in places}
+        cost = {k: k * rise[k] for k in places}
+        slack_bits = bits_for(max(layouts.config.limit.weight - triangle(3), cost[3]))
+        ceiling_bits = bits_for(max(geometry.highest(k) + k for k in places))
+
+        # Place k holds the rank ceiling[k] − k, so closing up is a plain copy. left[k] is the slack
+        # that would remain after its next step, and can_step says whether that is not negative.
+        ceiling = {k: Signal(ceiling_bits, name=f"ceiling{k}", reset_less=True) for k in places}
+        left = {k: Signal(slack_bits, name=f"left{k}", reset_less=True) for k in places}
+        can_step, used = Signal(len(places)), Signal(len(places), reset_less=True)
+        weight = Signal(layouts.weight, reset_less=True)
+        size = Signal(layouts.size, reset_less=True)
+        beyond, valid = Signal(reset_less=True), Signal()
+
+        def slack_at(k: int) -> Value:
+            return (left[k] + cost[k])[:slack_bits]
+
+        willing = can_step
+        if self._prune:
+            light = used & Cat(self._too_light(k, ceiling[k], slack_at(k)) for k in places)
+            doomed = any_before(m, wire(m, light[::-1], "too_light"), "doomed")[::-1]
+            willing = wire(m, can_step & ~doomed, "willing")
+        stepping, _ = split_first(m, Cat(willing, 1), "stepping")
+        load = stepping[-1]
+        slack = select(zip(stepping, [*left.values(), fresh.slack[:slack_bits]], strict=True))
+        raised = [(ceiling[k] + rise[k])[:ceiling_bits] for k in places]
+        top = select(zip(stepping, [*raised, fresh.ceiling[:ceiling_bits]], strict=True))
+        slack, top = wire(m, slack, "slack"), wire(m, top, "top")
+        needed = wire(m, Mux(self.i.valid, below(fresh.size, geometry.places)[2:], 0), "needed")
+        affordable = wire(m, below(slack, max(cost.values())), "affordable")
+        past_limit = greater(
+            m, Cat(fresh.size, fresh.weight), Cat(self.limit.size, self.limit.weight), "past_limit"
+        )
+
+        m.d.comb += self.i.ready.eq(self.o.ready & load)
+        for i, k in enumerate(places):
+            with m.If(self.o.ready & ~willing[:i].any()):
+                m.d.sync += [
+                    ceiling[k].eq(top),
+                    left[k].eq(slack - cost[k]),
+                    can_step[i].eq(Mux(load, needed[i], used[i]) & affordable[cost[k] - 1]),
+                ]
+        with m.If(self.i.ready):
+            m.d.sync += [
+                valid.eq(self.i.valid),
+                used.eq(needed),
+                weight.eq(fresh.weight),
+                size.eq(fresh.size),
+                beyond.eq(past_limit),
+            ]
+
+        window = Signal(layouts.window)
+        for i, rank in enumerate([window.third, *layouts.prefix(window)]):
+            m.d.comb += rank.eq(Mux(used[i], ceiling[i + 3] - (i + 3), 0))
+        pair = slack_at(3) + Cat(0, ceiling[3]) - 3
+        m.d.comb += [
+            window.weight.eq(weight),
+            window.size.eq(size),
+            window.total.eq(Mux(beyond, 0, Mux(used[0], pair, weight))),
+            window.final.eq(beyond),
+            self.o.payload.eq(register(m, window, "out", enable=self.o.ready)),
+            self.o.valid.eq(register(m, valid, "out_valid", enable=self.o.ready, reset=True)),
+        ]
+        return m

@@ -1,0 +1,106 @@
+"""The payloads of the streams between stages, sized for one configuration."""
+
+from typing import Any
+
+from amaranth.lib import wiring
+from amaranth.lib.data import ArrayLayout, StructLayout
+
+from orbgrand.model.config import Config
+from orbgrand.model.geometry import Geometry
+
+from .logic import bits_for
+
+
+def flow(shape: Any) -> wiring.Signature:
+    """A stream without ``ready``: its receivers never stall, so there can be several."""
+    return wiring.Signature({"valid": wiring.Out(1), "payload": wiring.Out(shape)})
+
+
+class Layouts:
+    """A configuration with its geometry, field widths and payload layouts.
+
+    Rank 0 stands for "no rank" throughout, and bit r − 1 of a pattern mask for rank r.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.geometry = geometry = Geometry(config)
+        self.column = config.code.redundancy
+        self.rank = bits_for(config.ranks)
+        # The generator overshoots the limit by up to two weights before it notices.
+        self.weight = bits_for(config.limit.weight + 2)
+        self.size = bits_for(geometry.places + 2)
+        self.slot = bits_for(config.slots - 1)
+        self.beat_index = bits_for(config.beats - 1)
+        self.lane_index = config.llrs_per_beat.bit_length() - 1
+        self.position = self.lane_index + self.beat_index
+        self.magnitude = config.llr_bits - 1
+        self.prefix_places = range(4, geometry.places + 1)
+        self.third = bits_for(geometry.highest(3))
+        self.second = bits_for(max(second for _, second in geometry.lanes))
+
+        lanes = config.llrs_per_beat
+        self.beat = StructLayout(
+            {
+                "magnitudes": ArrayLayout(self.magnitude, lanes),
+                "signs": lanes,
+                "index": self.beat_index,
+                "slot": self.slot,
+                "last": 1,
+                "misframed": 1,
+            }
+        )
+        self.word = StructLayout({"hard": config.code.n, "misframed": 1, "searched": 1})
+        self.job = StructLayout({"syndrome": self.column, "slot": self.slot})
+        self.ranked_position = StructLayout({"rank": self.rank, "position": self.position})
+        self.ranked_column = StructLayout({"rank": self.rank, "column": self.column})
+        self.result = StructLayout(
+            {"pattern": config.ranks, "weight": self.weight, "found": 1, "late": 1}
+        )
+
+        prefix = {f"place{k}": bits_for(geometry.highest(k)) for k in self.prefix_places}
+        shared = {"weight": self.weight, "size": self.size, **prefix}
+        # ``total`` is the sum of the top pair in row 0. In a bare end marker it is 0.
+        window = {**shared, "third": self.third, "total": self.weight, "final": 1}
+        self.window = StructLayout(window)
+        self.tested = StructLayout({**window, "lanes": len(geometry.lanes)})
+        self.top = StructLayout(
+            {"valid": 1, "third": self.third, "second": self.second, "first": self.rank}
+        )
+        tops = ArrayLayout(self.top, config.checkers)
+        self.batch = StructLayout({**shared, "tops": tops, "final": 1})
+        self.checked = StructLayout(
+            {"batch": self.batch, "syndromes": ArrayLayout(self.column, config.checkers)}
+        )
+        # The limit's last pattern, with the window and the lane that hold it.
+        self.limit = StructLayout(
+            {
+                **shared,
+                "third": self.third,
+                "lane": bits_for(len(geometry.lanes) - 1),
+                "pattern": config.ranks,
+            }
+        )
+
+    def prefix(self, payload: Any) -> list[Any]:
+        """The prefix ranks of a payload, highest first."""
+        return [payload[f"place{k}"] for k in self.prefix_places]
+
+    def limit_fields(self, last: tuple[int, ...]) -> dict[str, int]:
+        """The :attr:`limit` fields for a search that ends with the pattern ``last``."""
+        places = dict(enumerate(reversed(last), 1))
+        row = (places[3] - places.get(4, 0) - 1) % self.geometry.rows if 3 in places else 0
+        return {
+            "weight": sum(last),
+            "size": len(last),
+            **{f"place{k}": places.get(k, 0) for k in self.prefix_places},
+            "third": places.get(3, 0) - row,
+            "lane": self.geometry.lanes.index((row, places.get(2, 0))),
+            "pattern": sum(1 << (rank - 1) for rank in last),
+        }
+
+
+def copy_fields(target: Any, source: Any) -> list[Any]:
+    """Assignments of the fields that two payloads share."""
+    shared = source.shape().members
+    return [target[name].eq(source[name]) for name in target.shape().members if name in shared]

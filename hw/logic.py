@@ -1,0 +1,140 @@
+"""Small combinational and registered building blocks.
+
+Amaranth copies an expression wherever it is reused, so the helpers that reuse one take the module
+and give it a wire.
+"""
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from itertools import count
+from typing import Any, TypeVar
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+
+T = TypeVar("T")
+
+
+def bits_for(highest: int) -> int:
+    """The width of a field that holds 0 to ``highest``; never zero."""
+    return max(1, highest.bit_length())
+
+
+def wire(m: Module, value: Value, name: str) -> Signal:
+    """A named combinational copy of an expression."""
+    signal = Signal(Value.cast(value).shape(), name=name)
+    m.d.comb += signal.eq(value)
+    return signal
+
+
+def register(m: Module, value: Any, name: str, *, enable: Any = 1, reset: bool = False) -> Any:
+    """A value one clock later. Only control signals need ``reset``, which costs routing."""
+    signal = Signal(value.shape(), name=name, reset_less=not reset)
+    with m.If(enable):
+        m.d.sync += signal.eq(value)
+    return signal
+
+
+def delay(m: Module, value: Any, clocks: int, name: str, **options: Any) -> Any:
+    """A value several clocks later, through :func:`register`."""
+    for clock in range(1, clocks + 1):
+        value = register(m, value, f"{name}_{clock}", **options)
+    return value
+
+
+def chunks(items: Sequence[T], size: int) -> list[Sequence[T]]:
+    """Consecutive groups of ``size`` items; the last may be shorter."""
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+def tree(join: Callable[[Value, Value], Value], values: Iterable[Value]) -> Value:
+    """Join values pairwise in a balanced tree; 0 if there are none."""
+    level = list(values) or [Const(0)]
+    while len(level) > 1:
+        level = [join(*pair) if len(pair) == 2 else pair[0] for pair in chunks(level, 2)]
+    return level[0]
+
+
+def xor_all(values: Iterable[Value]) -> Value:
+    """The sum over GF(2)."""
+    return tree(operator.xor, values)
+
+
+def or_all(values: Iterable[Value]) -> Value:
+    """The bitwise OR."""
+    return tree(operator.or_, values)
+
+
+def select(choices: Iterable[tuple[Value, Value]]) -> Value:
+    """The value whose condition holds, of which there is at most one; else 0."""
+    return or_all(Mux(condition, value, 0) for condition, value in choices)
+
+
+def below(bound: Value, width: int) -> Value:
+    """A mask whose bit i says i < ``bound``. A shift maps to fewer LUTs than comparators do."""
+    return ~(Const(-1, width) << bound)[:width]
+
+
+def one_hot(index: Value, width: int) -> Value:
+    """A mask whose bit i says i == ``index``."""
+    return Cat(Const(1) << index, Const(0, width))[:width]
+
+
+def encode(mask: Value, codes: Sequence[int]) -> Value:
+    """The code of a mask's only set bit; 0 if none is set."""
+    return Cat(
+        Cat(mask[i] for i, code in enumerate(codes) if code >> bit & 1).any()
+        for bit in range(bits_for(max(codes)))
+    )
+
+
+def any_before(m: Module, mask: Value, name: str) -> Value:
+    """A mask whose bit i says that a bit below i is set, four bits to a level of logic."""
+    groups = chunks(list(mask), 4)
+    if len(groups) == 1:
+        return Cat(Const(0, 1), *(mask[:i].any() for i in range(1, len(mask))))
+    busy = wire(m, Cat(Cat(group).any() for group in groups), f"{name}_groups")
+    carries = wire(m, any_before(m, busy, f"{name}_up"), f"{name}_carries")
+    return Cat(
+        Cat(carry, *group[:i]).any()
+        for carry, group in zip(carries, groups, strict=True)
+        for i in range(len(group))
+    )
+
+
+def split_first(m: Module, mask: Value, name: str) -> tuple[Signal, Signal]:
+    """A mask's lowest set bit, and its other bits."""
+    # Optimisers flatten a wide tree of ORs into a slow ripple of LUTs, but leave a carry chain be.
+    later = (mask - 1)[: len(mask)] if len(mask) > 16 else any_before(m, mask, name)
+    later = wire(m, later, f"{name}_later")
+    return wire(m, mask & ~later, f"{name}_first"), wire(m, mask & later, f"{name}_rest")
+
+
+def greater(m: Module, a: Value, b: Value | int, name: str) -> Signal:
+    """``a > b`` as plain logic, which at a few bits is smaller and faster than a carry chain."""
+    differs = wire(m, a ^ b, f"{name}_differs")
+    a = Cat(a, Const(0, len(differs)))
+
+    def compare(low: int, high: int) -> Value:
+        if high - low == 1:
+            return a[low] & differs[low]
+        middle = (low + high) // 2
+        return Mux(differs[middle:high].any(), compare(middle, high), compare(low, middle))
+
+    return wire(m, compare(0, len(differs)), name)
+
+
+def pipelined_sum(
+    m: Module, terms: Sequence[Value], fan_ins: Sequence[int], name: str, *, enable: Any = 1
+) -> Signal:
+    """The sum of ``terms`` after a clock for each entry of ``fan_ins``."""
+    level = [(term, (1 << len(term)) - 1) for term in terms]
+    names = (f"{name}_{i}" for i in count())
+    for fan_in in fan_ins:
+        sums = []
+        for group in chunks(level, fan_in):
+            highest = sum(bound for _, bound in group)
+            total = tree(operator.add, (term for term, _ in group))[: bits_for(highest)]
+            sums.append((register(m, total, next(names), enable=enable), highest))
+        level = sums
+    [(result, _)] = level
+    return result

@@ -1,0 +1,43 @@
+"""BPSK over additive white Gaussian noise, and the quantiser in front of the decoder."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .code import Code
+from .errors import InputError, check_range
+from .gf2 import Bits
+
+
+def noise_sigma(code: Code, ebn0_db: float) -> float:
+    """The standard deviation of the noise on symbols of ±1."""
+    if not -100 <= ebn0_db <= 100:
+        raise InputError(f"Eb/N0 must be from -100 to 100 dB, not {ebn0_db}")
+    return math.sqrt(code.n / (2 * code.k * 10 ** (ebn0_db / 10)))
+
+
+def quantise(llrs: ArrayLike, *, scale: float, llr_bits: int = 6) -> NDArray[np.int8]:
+    """Multiply LLRs by ``scale``, round them, and saturate them to ``llr_bits``."""
+    top = (1 << (check_range("the number of LLR bits", llr_bits, 2, 8) - 1)) - 1
+    if not 0 < scale < math.inf:
+        raise InputError(f"the LLR scale must be a positive number, not {scale}")
+    values = np.asarray(llrs, dtype=np.float64)
+    if np.isnan(values).any():
+        raise InputError("an LLR is NaN")
+    with np.errstate(over="ignore"):
+        return np.clip(np.rint(values * scale), -top, top).astype(np.int8)
+
+
+def noisy_frames(
+    code: Code, ebn0_db: float, frames: int, *, seed: int = 0, llr_bits: int = 6
+) -> tuple[Bits, NDArray[np.int8]]:
+    """Random codewords and their quantised LLRs, a row for each frame.
+
+    A symbol without noise maps to full scale.
+    """
+    check_range("the number of frames", frames, 1)
+    rng = np.random.default_rng(check_range("the seed", seed, 0))
+    words = code.encode(rng.integers(0, 2, (frames, code.k), dtype=np.uint8))
+    received = 1.0 - 2.0 * words + noise_sigma(code, ebn0_db) * rng.standard_normal(words.shape)
+    return words, quantise(received, scale=(1 << (llr_bits - 1)) - 1, llr_bits=llr_bits)

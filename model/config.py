@@ -1,0 +1,125 @@
+"""One frozen, validated configuration feeds the model, the gateware and the manifest."""
+
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+
+from .code import Code
+from .constraints import Constraints, find_constraints, named_constraints
+from .errors import InputError, check_range
+from .order import Limit
+
+ENGINES = ("filter",)
+BUS_WIDTHS = (1, 2, 4, 8, 16)
+FRAME_BUFFERS = (2, 4, 8, 16)
+DEFAULT_BUDGET = 100_000
+MAX_CHECKERS = 16
+# Past this count the filter's windows, not its checkers, set the pace.
+_FILTER_CONSTRAINTS = 5
+
+
+def _check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
+    if value not in choices or isinstance(value, bool | float):
+        raise InputError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")
+
+
+@dataclass(frozen=True)
+class Config:
+    """Everything that determines a decoder.
+
+    Attributes:
+        code: The code to decode.
+        engine: How constraints are applied.
+        constraints: How many constraints to use. Left out, the engine's best.
+        constraint_rows: Rows of H, counted from 0, to use in place of a search for constraints.
+        budget: Give up after this many patterns, discarded ones included.
+        max_weight: Give up after this logistic weight, in place of a budget.
+        checkers: Patterns checked per clock.
+        llr_bits: LLRs saturate to ±(2^(llr_bits − 1) − 1).
+        llrs_per_beat: Bytes on the input bus.
+        frame_buffers: Frames that the decoder holds at once. Left out, the engine's best.
+    """
+
+    code: Code
+    _: KW_ONLY
+    engine: str = "filter"
+    constraints: int | None = None
+    constraint_rows: tuple[int, ...] | None = None
+    budget: int | None = None
+    max_weight: int | None = None
+    checkers: int = 1
+    llr_bits: int = 6
+    llrs_per_beat: int = 8
+    frame_buffers: int | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.code, Code):
+            raise InputError(f"code must be a Code, such as load_code gives, not {self.code!r}")
+        _check_choice("the engine", self.engine, ENGINES)
+        _check_choice("the number of LLRs per beat", self.llrs_per_beat, BUS_WIDTHS)
+        if self.frame_buffers is not None:
+            _check_choice("the number of frame buffers", self.frame_buffers, FRAME_BUFFERS)
+        for field, name, low, high in (
+            ("constraints", "the constraint count p (at most n - k)", 0, self.code.redundancy),
+            ("checkers", "the number of checkers", 1, MAX_CHECKERS),
+            ("llr_bits", "the number of LLR bits", 2, 8),
+            ("llrs_per_beat", "the number of LLRs per beat", 1, None),
+            ("frame_buffers", "the number of frame buffers", 1, None),
+            ("budget", "the budget", 1, None),
+            ("max_weight", "the maximum weight", 1, None),
+        ):
+            value = getattr(self, field)
+            if value is not None or getattr(Config, field) is not None:
+                object.__setattr__(self, field, check_range(name, value, low, high))
+        if self.budget is not None and self.max_weight is not None:
+            raise InputError("a budget and a maximum weight are both search limits: give only one")
+        if self.constraint_rows is not None:
+            object.__setattr__(self, "constraint_rows", tuple(self.constraint_rows))
+            if self.constraints not in (None, len(self.checks)):
+                raise InputError(
+                    f"p is {self.constraints}, but {len(self.checks)} constraint rows are named: "
+                    "give only one of the two"
+                )
+        _ = self.limit  # Refuses a limit past the supported weight now, not at first use.
+
+    @property
+    def p(self) -> int:
+        """The number of constraints."""
+        if self.constraint_rows is not None:
+            return len(self.constraint_rows)
+        if self.constraints is not None:
+            return self.constraints
+        return min(self.code.redundancy, _FILTER_CONSTRAINTS)
+
+    @cached_property
+    def checks(self) -> Constraints:
+        """The constraints themselves."""
+        if self.constraint_rows is not None:
+            return named_constraints(self.code, self.constraint_rows)
+        return find_constraints(self.code, self.p)
+
+    @cached_property
+    def limit(self) -> Limit:
+        """The search limit."""
+        if self.max_weight is not None:
+            return Limit.of_weight(self.max_weight, self.code.n)
+        return Limit.of_budget(self.budget or DEFAULT_BUDGET, self.code.n)
+
+    @property
+    def ranks(self) -> int:
+        """How many of the least reliable positions can take part in a pattern."""
+        return min(self.code.n, self.limit.weight)
+
+    @property
+    def beats(self) -> int:
+        """Input beats per frame."""
+        return -(-self.code.n // self.llrs_per_beat)
+
+    @property
+    def max_magnitude(self) -> int:
+        """The magnitude at which LLRs saturate."""
+        return (1 << (self.llr_bits - 1)) - 1
+
+    @property
+    def slots(self) -> int:
+        """The number of frame buffers."""
+        return self.frame_buffers or 4

@@ -1,0 +1,43 @@
+"""A configuration as plain data, for manifests and ``info``."""
+
+from typing import Any
+
+from .config import Config
+
+
+def bit_string(vector: int, length: int) -> str:
+    """A vector as 0/1 characters, position 0 first."""
+    return format(vector, f"0{length}b")[::-1]
+
+
+def describe(config: Config) -> dict[str, Any]:
+    """Every parameter of a configuration, and what follows from them."""
+    code, checks = config.code, config.checks
+    intervals = [*checks.intervals] + [None] * (config.p - checks.disjoint)
+    return {
+        "code": code.name,
+        "n": code.n,
+        "k": code.k,
+        "rank": code.redundancy,
+        "rows": len(code.rows),
+        "engine": config.engine,
+        "constraints": config.p,
+        "constraint_rows": config.constraint_rows,
+        "budget": config.limit.count,
+        "max_weight": config.limit.weight,
+        "last_pattern": config.limit.last,
+        "ranks": config.ranks,
+        "checkers": config.checkers,
+        "llr_bits": config.llr_bits,
+        "llrs_per_beat": config.llrs_per_beat,
+        "frame_buffers": config.slots,
+        "all_ones": checks.all_ones,
+        "disjoint_constraints": checks.disjoint,
+        "constraint_checks": [
+            {"row": bit_string(row, code.n), "weight": row.bit_count(), "interval": interval}
+            for row, interval in zip(checks.rows, intervals, strict=True)
+        ],
+        "permutation": checks.permutation,
+        "signatures": [column & ((1 << config.p) - 1) for column in checks.columns],
+        "parity_check": [bit_string(row, code.n) for row in code.rows],
+    }

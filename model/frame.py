@@ -1,0 +1,93 @@
+"""A received frame as the search sees it, and what the search makes of it."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import gf2
+from .config import Config
+from .errors import InputError
+from .gf2 import Bits
+from .order import Pattern
+
+
+def llr_bytes(llrs: ArrayLike, n: int) -> NDArray[np.int8]:
+    """One frame, or a row for each of several, as the signed bytes that the decoder takes."""
+    array = np.asarray(llrs)
+    if array.shape[-1:] != (n,) or array.ndim > 2:
+        raise InputError(f"a frame must have n = {n} LLRs, not shape {array.shape}")
+    if array.dtype.kind not in "iuf" or (array != np.rint(array)).any():
+        raise InputError("LLRs must be whole numbers: scale and round them with quantise()")
+    return np.clip(array.astype(np.float64), -128, 127).astype(np.int8)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of decoding one frame.
+
+    Attributes:
+        word: The codeword, or the hard decision if none was found.
+        found: Whether ``word`` is a codeword.
+        ranks: The pattern that was flipped.
+        queries: The non-empty patterns up to the winner, or the limit, that meet all constraints.
+    """
+
+    word: Bits = field(hash=False)
+    found: bool
+    ranks: Pattern
+    queries: int
+
+    @property
+    def weight(self) -> int:
+        """The winner's logistic weight."""
+        return sum(self.ranks)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and all(
+            np.array_equal(value, getattr(other, name)) for name, value in vars(self).items()
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A frame after the hard decision and the sort.
+
+    Attributes:
+        hard: The hard decision.
+        positions: Entry r − 1 is the position of rank r: the paper's π1.
+        columns: Entry r is the parity-check column of rank r. Rank 0, no rank, has column 0.
+        syndrome: The syndrome of the hard decision.
+    """
+
+    hard: Bits
+    positions: NDArray[np.intp]
+    columns: list[int]
+    syndrome: int
+
+    @classmethod
+    def receive(cls, config: Config, llrs: ArrayLike) -> Self:
+        """Saturate, decide and rank one frame of LLRs."""
+        values = llr_bytes(llrs, config.code.n).astype(np.int16)
+        if values.ndim != 1:
+            raise InputError(f"expected one frame of LLRs, not shape {values.shape}")
+        hard = (values < 0).astype(np.uint8)
+        positions = np.argsort(np.minimum(np.abs(values), config.max_magnitude), kind="stable")
+        columns = config.checks.columns
+        ranked = [0] + [columns[position] for position in positions[: config.ranks].tolist()]
+        return cls(hard, positions, ranked, gf2.combine(columns, gf2.pack(hard)))
+
+    def relative_syndrome(self, pattern: Pattern) -> int:
+        """The syndrome after flipping a pattern, from that of the hard decision."""
+        syndrome = self.syndrome
+        for rank in pattern:
+            syndrome ^= self.columns[rank]
+        return syndrome
+
+    def flipped(self, pattern: Pattern) -> Bits:
+        """The hard decision with a pattern's positions inverted."""
+        word = self.hard.copy()
+        for rank in pattern:
+            word[self.positions[rank - 1]] ^= 1
+        return word

@@ -1,0 +1,40 @@
+"""The golden model: the plain decoder's result, quickly and at any limit."""
+
+from numpy.typing import ArrayLike
+
+from .config import Config
+from .elimination import Elimination
+from .frame import Frame, Result
+from .order import Pattern, sort_key
+from .queries import count_queries
+
+
+def winner(config: Config, frame: Frame) -> Pattern | None:
+    """The first pattern within the limit that makes the syndrome zero."""
+    if frame.syndrome == 0:
+        return ()
+    redundancy = config.code.redundancy
+    elimination = Elimination(frame, redundancy, redundancy)
+    best, found = sort_key(config.limit.last), False
+
+    def bound() -> int:
+        return best[0]
+
+    for guess in elimination.guesses(bound):
+        key = sort_key(elimination.complete(guess)[0])
+        if key <= best:
+            best, found = key, True
+    return best[2] if found else None
+
+
+def decode(config: Config, llrs: ArrayLike) -> Result:
+    """Decode one frame of whole-number LLRs exactly as the hardware does."""
+    frame = Frame.receive(config, llrs)
+    ranks = winner(config, frame)
+    last = config.limit.last if ranks is None else ranks
+    return Result(
+        word=frame.flipped(ranks or ()),
+        found=ranks is not None,
+        ranks=ranks or (),
+        queries=count_queries(frame, config.p, config.code.redundancy, last) if last else 0,
+    )

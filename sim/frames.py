@@ -1,0 +1,49 @@
+"""Test frames that reach the decoder's corners, for any code and limit."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbgrand.model.config import Config
+from orbgrand.model.errors import InputError
+from orbgrand.model.order import Pattern, pattern_at
+
+from .stimulus import packet
+
+
+def planted(config: Config, pattern: Pattern, rng: np.random.Generator) -> NDArray[np.int8]:
+    """A random codeword with errors at exactly these ranks."""
+    code = config.code
+    magnitudes = rng.integers(1, config.max_magnitude + 1, code.n)
+    bits = code.encode(rng.integers(0, 2, code.k))
+    bits[np.argsort(magnitudes, kind="stable")[[rank - 1 for rank in pattern]]] ^= 1
+    return np.where(bits, -magnitudes, magnitudes).astype(np.int8)
+
+
+def corner_packets(config: Config, seed: int) -> Iterator[bytes]:
+    """Without end: first the edge cases, then errors at all depths of the search, noise and ties."""
+    rng = np.random.default_rng(seed)
+    n, limit = config.code.n, config.limit
+
+    def noise(low: int, high: int, length: int = n) -> bytes:
+        return packet(config, rng.integers(low, high + 1, length))
+
+    yield packet(config, planted(config, (1,), rng))
+    yield packet(config, planted(config, (), rng))
+    yield noise(-128, 127, n + 3 * config.llrs_per_beat)
+    yield packet(config, planted(config, limit.last, rng))
+    if config.beats > 1:
+        yield noise(-128, 127, config.llrs_per_beat * (config.beats // 2))
+    try:
+        yield packet(config, planted(config, pattern_at(min(limit.count + 1, 2**n - 1), n), rng))
+    except InputError:
+        pass  # The limit is at the highest supported weight.
+    yield packet(config, rng.choice([-128, -127, -1, 0, 127], n))
+    for turn in count():
+        if turn % 8 == 7:
+            yield noise(-2, 2) if turn % 16 == 7 else noise(-128, 127)
+        else:
+            index = min(limit.count, int(float(limit.count) ** rng.random()))
+            yield packet(config, planted(config, pattern_at(index, n), rng))

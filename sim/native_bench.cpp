@@ -1,0 +1,105 @@
+// Streams frames through a verilated decoder as fast as the machine allows.
+//
+// usage: bench IDLE STALL SEED IN_FLIGHT TIMEOUT
+//   IDLE, STALL  the chance on each clock of idle input and of back-pressure
+//   IN_FLIGHT    frames sent but not yet received, at most; 0 for no limit
+//   TIMEOUT      clocks without an output before the decoder counts as hung
+// Input:  for each packet, its length as a u32, then its bytes.
+// Output: for each word, two u64 (the clocks of the input's tlast and of the word), tuser as a u32,
+//         then tdata. All numbers are little-endian, like the machines that Verilator supports.
+// BEAT_BYTES and WORD_BYTES are defined in front of this text.
+
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <deque>
+#include <random>
+#include <vector>
+
+#include "Vtop.h"
+#include "verilated.h"
+
+[[noreturn]] static void fail(const char* what, uint64_t clock) {
+    std::fprintf(stderr, "%s at cycle %llu\n", what, static_cast<unsigned long long>(clock));
+    std::exit(1);
+}
+
+static bool read_packet(std::vector<uint8_t>& packet) {
+    uint32_t length;
+    if (std::fread(&length, sizeof length, 1, stdin) != 1) return false;
+    packet.resize(length);
+    return std::fread(packet.data(), 1, length, stdin) == length;
+}
+
+int main(int argc, char** argv) {
+    if (argc != 6) fail("wrong arguments", 0);
+    std::bernoulli_distribution idle(std::atof(argv[1])), stall(std::atof(argv[2]));
+    std::mt19937_64 rng(std::strtoull(argv[3], nullptr, 10));
+    const size_t in_flight = std::strtoull(argv[4], nullptr, 10);
+    const uint64_t timeout = std::strtoull(argv[5], nullptr, 10);
+
+    VerilatedContext context;
+    context.threads(1);
+    context.randReset(2);  // Whatever has no initial value starts at random.
+    context.randSeed(1 + rng() % 1000000);
+    Vtop top{&context};
+    auto tick = [&] {
+        top.clk = 1;
+        top.eval();
+        top.clk = 0;
+    };
+    top.clk = top.s_axis_tvalid = top.m_axis_tready = 0;
+    top.rst = 1;
+    top.eval();
+    tick();
+    top.rst = 0;
+
+    std::vector<uint8_t> packet;
+    std::deque<uint64_t> arrivals;
+    bool more = read_packet(packet), stalled = false;
+    size_t offset = 0;
+    uint8_t word[4 + WORD_BYTES], previous[sizeof word];
+    for (uint64_t clock = 0, last_output = 0; more || !arrivals.empty(); clock++) {
+        const bool allowed = more && (!in_flight || arrivals.size() < in_flight);
+        if (!top.s_axis_tvalid && allowed && !idle(rng)) {
+            std::memcpy(&top.s_axis_tdata, &packet[offset], BEAT_BYTES);
+            offset += BEAT_BYTES;
+            top.s_axis_tlast = offset == packet.size();
+            top.s_axis_tvalid = 1;
+        }
+        top.m_axis_tready = !stall(rng);
+        top.eval();
+
+        if (top.m_axis_tvalid) {
+            std::memcpy(word, &top.m_axis_tuser, 4);
+            std::memcpy(word + 4, &top.m_axis_tdata, WORD_BYTES);
+        }
+        if (stalled && (!top.m_axis_tvalid || std::memcmp(word, previous, sizeof word)))
+            fail("the output changed while it was stalled", clock);
+        stalled = top.m_axis_tvalid && !top.m_axis_tready;
+        if (stalled) std::memcpy(previous, word, sizeof word);
+        if (top.m_axis_tvalid && top.m_axis_tready) {
+            if (arrivals.empty() || !top.m_axis_tlast) fail("a word came out for no frame", clock);
+            const uint64_t clocks[] = {arrivals.front(), clock};
+            arrivals.pop_front();
+            std::fwrite(clocks, sizeof clocks, 1, stdout);
+            std::fwrite(word, sizeof word, 1, stdout);
+            last_output = clock;
+        }
+        if (clock - last_output > timeout) fail("the decoder hung", clock);
+
+        const bool taken = top.s_axis_tvalid && top.s_axis_tready;
+        tick();
+        if (taken) {
+            top.s_axis_tvalid = 0;
+            if (top.s_axis_tlast) {
+                arrivals.push_back(clock);
+                offset = 0;
+                more = read_packet(packet);
+            }
+        }
+    }
+    top.final();
+    return 0;
+}
