@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
         print(f"FAIL: {verdict.mismatch}")
         return 1
     print(
-        f"PASS: {verdict.frames} frames and {verdict.search_cycles} cycles of search match the model"
+        f"PASS: {verdict.frames} frames and {verdict.search_cycles} search cycles match the model"
     )
     if verdict.skipped:
         print(f"{verdict.skipped} frames were too long to simulate; raise --search-clocks for them")

@@ -14,12 +14,12 @@ from orbgrand.model.errors import InputError
 
 from .decoder import Decoder
 from .names import check_name, default_name
+from .netlist import ports_of, to_verilog
 from .pattern_source import PatternSource
 from .toolchain import write_files
-from .netlist import ports_of, to_verilog
 
 MANIFEST_VERSION = 1
-_TOPS = {"decoder": Decoder, "generator": PatternSource}
+_TOPS: dict[str, type[Decoder | PatternSource]] = {"decoder": Decoder, "generator": PatternSource}
 
 
 def _component(config: Config, top: str) -> Decoder | PatternSource:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -10,7 +10,7 @@ from orbgrand.model.order import triangle
 
 from .classes import class_layout
 from .layouts import Layouts
-from .logic import any_before, below, bits_for, greater, register, select, split_first, wire
+from .logic import any_before, below, bits_for, greater, plus, register, select, split_first, wire
 
 
 class WindowGenerator(wiring.Component):
@@ -53,31 +53,38 @@ class WindowGenerator(wiring.Component):
         slack_bits = bits_for(max(layouts.config.limit.weight - triangle(3), cost[3]))
         ceiling_bits = bits_for(max(geometry.highest(k) + k for k in places))
 
-        # Place k holds the rank ceiling[k] − k, so closing up is a plain copy. left[k] is the slack
-        # that would remain after its next step, and can_step says whether that is not negative.
+        # Place k holds the rank ceiling[k] − k, so closing up is a plain copy. slack[k] is what is
+        # left for the places above it, and can_step says whether that pays for its next step.
         ceiling = {k: Signal(ceiling_bits, name=f"ceiling{k}", reset_less=True) for k in places}
-        left = {k: Signal(slack_bits, name=f"left{k}", reset_less=True) for k in places}
+        slack = {k: Signal(slack_bits, name=f"slack{k}", reset_less=True) for k in places}
         can_step, used = Signal(len(places)), Signal(len(places), reset_less=True)
         weight = Signal(layouts.weight, reset_less=True)
         size = Signal(layouts.size, reset_less=True)
         beyond, valid = Signal(reset_less=True), Signal()
 
-        def slack_at(k: int) -> Value:
-            return (left[k] + cost[k])[:slack_bits]
-
         willing = can_step
         if self._prune:
-            light = used & Cat(self._too_light(k, ceiling[k], slack_at(k)) for k in places)
+            light = used & Cat(self._too_light(k, ceiling[k], slack[k]) for k in places)
             doomed = any_before(m, wire(m, light[::-1], "too_light"), "doomed")[::-1]
             willing = wire(m, can_step & ~doomed, "willing")
         stepping, _ = split_first(m, Cat(willing, 1), "stepping")
         load = stepping[-1]
-        slack = select(zip(stepping, [*left.values(), fresh.slack[:slack_bits]], strict=True))
-        raised = [(ceiling[k] + rise[k])[:ceiling_bits] for k in places]
-        top = select(zip(stepping, [*raised, fresh.ceiling[:ceiling_bits]], strict=True))
-        slack, top = wire(m, slack, "slack"), wire(m, top, "top")
         needed = wire(m, Mux(self.i.valid, below(fresh.size, geometry.places)[2:], 0), "needed")
-        affordable = wire(m, below(slack, max(cost.values())), "affordable")
+
+        def outcome(name: str, spend: int, rest: Value, top: Value, allowed: Any) -> Value:
+            # Every possible step is worked out in full while the one to take is being chosen.
+            enough = wire(m, below(rest, spend + max(cost.values())), f"{name}_enough")
+            affordable = Cat(enough[spend + cost[k] - 1] for k in places)
+            return Cat(plus(rest, -spend), top, allowed & affordable)
+
+        outcomes = [
+            outcome(f"step{k}", cost[k], slack[k], plus(ceiling[k], rise[k]), (1 << (k - 2)) - 1)
+            for k in places
+        ]
+        fresh_slack = Cat(fresh.slack, Const(0, slack_bits))[:slack_bits]
+        fresh_ceiling = Cat(fresh.ceiling, Const(0, ceiling_bits))[:ceiling_bits]
+        outcomes.append(outcome("load", 0, fresh_slack, fresh_ceiling, needed))
+        chosen = wire(m, select(zip(stepping, outcomes, strict=True)), "chosen")
         past_limit = greater(
             m, Cat(fresh.size, fresh.weight), Cat(self.limit.size, self.limit.weight), "past_limit"
         )
@@ -86,9 +93,8 @@ class WindowGenerator(wiring.Component):
         for i, k in enumerate(places):
             with m.If(self.o.ready & ~willing[:i].any()):
                 m.d.sync += [
-                    ceiling[k].eq(top),
-                    left[k].eq(slack - cost[k]),
-                    can_step[i].eq(Mux(load, needed[i], used[i]) & affordable[cost[k] - 1]),
+                    Cat(slack[k], ceiling[k]).eq(chosen),
+                    can_step[i].eq(chosen[slack_bits + ceiling_bits + i]),
                 ]
         with m.If(self.i.ready):
             m.d.sync += [
@@ -101,8 +107,8 @@ class WindowGenerator(wiring.Component):
 
         window = Signal(layouts.window)
         for i, rank in enumerate([window.third, *layouts.prefix(window)]):
-            m.d.comb += rank.eq(Mux(used[i], ceiling[i + 3] - (i + 3), 0))
-        pair = slack_at(3) + Cat(0, ceiling[3]) - 3
+            m.d.comb += rank.eq(Mux(used[i], plus(ceiling[i + 3], -(i + 3)), 0))
+        pair = slack[3] + Cat(1, plus(ceiling[3], -2))
         m.d.comb += [
             window.weight.eq(weight),
             window.size.eq(size),

@@ -71,7 +71,7 @@ def select(choices: Iterable[tuple[Value, Value]]) -> Value:
 
 def below(bound: Value, width: int) -> Value:
     """A mask whose bit i says i < ``bound``. A shift maps to fewer LUTs than comparators do."""
-    return ~(Const(-1, width) << bound)[:width]
+    return ~(Const((1 << width) - 1, width) << bound)[:width]
 
 
 def one_hot(index: Value, width: int) -> Value:
@@ -121,6 +121,20 @@ def greater(m: Module, a: Value, b: Value | int, name: str) -> Signal:
         return Mux(differs[middle:high].any(), compare(middle, high), compare(low, middle))
 
     return wire(m, compare(0, len(differs)), name)
+
+
+def plus(value: Value, constant: int) -> Value:
+    """``value + constant`` at the same width, as plain logic that merges with its readers."""
+    bits, carry = [], None
+    for i, bit in enumerate(value):
+        one = constant >> i & 1
+        total = bit if carry is None else bit ^ carry
+        bits.append(~total if one else total)
+        if carry is not None:
+            carry = bit | carry if one else bit & carry
+        elif one:
+            carry = bit
+    return Cat(bits)
 
 
 def pipelined_sum(

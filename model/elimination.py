@@ -57,7 +57,7 @@ class Elimination:
         return tuple(gf2.support(vector >> self._shift)), vector & self._syndrome_bits == 0
 
     def guesses(self, bound: Callable[[], int]) -> Iterator[Pattern]:
-        """The sets of free ranks that weigh at most ``bound()``, which may fall; small sets first."""
+        """The sets of free ranks that weigh at most ``bound()``, which may fall; small first."""
 
         def extend(guess: Pattern, start: int, missing: int) -> Iterator[Pattern]:
             if not missing:

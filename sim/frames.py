@@ -23,7 +23,7 @@ def planted(config: Config, pattern: Pattern, rng: np.random.Generator) -> NDArr
 
 
 def corner_packets(config: Config, seed: int) -> Iterator[bytes]:
-    """Without end: first the edge cases, then errors at all depths of the search, noise and ties."""
+    """Without end: edge cases, then errors at all depths of the search, noise and ties."""
     rng = np.random.default_rng(seed)
     n, limit = config.code.n, config.limit
 

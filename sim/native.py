@@ -43,7 +43,7 @@ class RtlResults:
     @property
     def weights(self) -> NDArray[np.uint32]:
         """The winners' logistic weights."""
-        return self.tuser >> WEIGHT_SHIFT
+        return self.tuser >> np.uint32(WEIGHT_SHIFT)
 
 
 class RtlDecoder:

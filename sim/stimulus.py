@@ -17,7 +17,7 @@ WEIGHT_SHIFT = 16
 
 @dataclass(frozen=True)
 class Traffic:
-    """How a bench disturbs the buses: the chance on each clock of idle input and of back-pressure."""
+    """How a bench disturbs the buses: each clock's chance of idle input and of back-pressure."""
 
     idle: float = 0.0
     stall: float = 0.0

@@ -1,0 +1,21 @@
+from types import SimpleNamespace
+
+import pytest
+
+from orbgrand.cli.main import main
+
+
+@pytest.fixture
+def orbgrand(capsys, tmp_path, monkeypatch):
+    """Runs a command line in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return run

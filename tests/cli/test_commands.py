@@ -1,0 +1,95 @@
+import json
+import re
+from importlib import metadata
+from pathlib import Path
+
+import pytest
+
+from support import EXPECTED, VECTORS
+
+SMALL = ["ebch:8,4", "-p", "2", "--budget", "20"]
+
+
+def test_generate_writes_verilog_and_a_manifest_that_agree(orbgrand):
+    assert orbgrand("generate", *SMALL, "-o", "out", "--name", "core").status == 0
+    manifest, text = json.loads(Path("out/core.json").read_text()), Path("out/core.v").read_text()
+    assert (manifest["format_version"], manifest["n"], manifest["constraints"]) == (1, 8, 2)
+    top = re.search(r"module core\(.*?endmodule", text, re.DOTALL)[0]
+    declared = re.findall(r"(input|output) (?:\[(\d+):0\] )?(\w+);", top)
+    assert manifest["ports"] == {
+        name: {"direction": direction, "width": int(high or 0) + 1}
+        for direction, high, name in declared
+    }
+
+
+def test_the_manifest_s_command_makes_the_same_verilog(orbgrand):
+    orbgrand("generate", *SMALL, "-o", "out", "--name", "core", "--top", "generator")
+    orbgrand(*json.loads(Path("out/core.json").read_text())["command"].split()[1:])
+    assert Path("core.v").read_text() == Path("out/core.v").read_text()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["-p", "5"], "from 0 to 4, not 5"),
+        (["--budget", "0"], "at least 1, not 0"),
+        (["--name", "9lives"], "not a plain Verilog identifier"),
+        (["--name", "../core"], "not a plain Verilog identifier"),
+        (["--name", "module"], "keyword"),
+        (["--name", "logic"], "keyword"),
+        (["--constraint-rows", "a"], "not a list such as"),
+        (["--top", "generator", "--checkers", "2"], "one pattern a beat"),
+    ],
+)
+def test_bad_options_give_one_message_and_keep_earlier_output(orbgrand, options, message):
+    Path("core.v").write_text("earlier")
+    result = orbgrand("generate", "ebch:8,4", "-o", ".", "--name", "core", *options)
+    assert result.status == 2 and message in result.err and result.err.count("\n") == 1
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("core.v", "earlier")]
+
+
+def test_one_unwritable_file_keeps_the_others(orbgrand):
+    Path("core.v").write_text("earlier")
+    Path("core.json").mkdir()
+    result = orbgrand("generate", *SMALL, "-o", ".", "--name", "core")
+    assert result.status == 2 and "core.json" in result.err
+    assert Path("core.v").read_text() == "earlier" and len(list(Path().iterdir())) == 2
+
+
+def test_a_file_name_stays_text_in_the_verilog(orbgrand):
+    name = "h\nmodule evil; `x\\"
+    Path(name).write_text("1 1 1 1 0\n0 1 0 1 1\n")
+    assert orbgrand("generate", name, "-o", ".", "--name", "core").status == 0
+    lines = [line for line in Path("core.v").read_text().splitlines() if "evil" in line]
+    assert lines and all(line.startswith("//") and not line.endswith("\\") for line in lines)
+
+
+def test_a_missing_tool_names_its_extra(orbgrand, monkeypatch):
+    def missing(name):
+        raise metadata.PackageNotFoundError(name)
+
+    monkeypatch.setattr(metadata, "version", missing)
+    result = orbgrand("verify", *SMALL)
+    assert result.status == 2 and '".[verify]"' in result.err
+
+
+def test_verify_passes_its_own_verilog_and_fails_another_design(orbgrand):
+    orbgrand("generate", *SMALL, "-o", ".", "--name", "dut")
+    good = orbgrand("verify", *SMALL, "--verilog", "dut.v")
+    assert good.status == 0 and good.out.startswith("PASS: 40 frames")
+    bad = orbgrand("verify", *SMALL, "--llr-bits", "3", "--verilog", "dut.v")
+    assert bad.status == 1 and "first difference at cycle" in bad.out
+
+
+@pytest.mark.parametrize("backend", ["model", "rtl"])
+def test_decode(orbgrand, backend):
+    llrs = VECTORS / "ebch_128_106.llr.csv"
+    result = orbgrand("decode", "ebch:128,106", llrs, "-p", "3", "--backend", backend)
+    assert result.out.split() == [row["word"] for row in EXPECTED]
+
+
+def test_info(orbgrand):
+    facts = json.loads(orbgrand("info", "pac:64,44", "-p", "3", "--json").out)
+    assert (facts["n"], facts["k"], facts["rank"]) == (64, 44, 20)
+    assert [c["interval"] for c in facts["constraint_checks"]] == [[1, 16], [17, 48], [49, 64]]
+    assert "interval 17..48" in orbgrand("info", "pac:64,44", "-p", "3").out

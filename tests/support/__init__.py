@@ -1,0 +1,51 @@
+"""What several test files share."""
+
+import csv
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+
+from orbgrand.model import Code, load_code
+
+ROOT = Path(__file__).parents[2]
+VECTORS = ROOT / "tests" / "vectors"
+EBCH = load_code("ebch:128,106")
+LLRS = np.loadtxt(VECTORS / "ebch_128_106.llr.csv", delimiter=",", dtype=np.int8)
+EXPECTED = list(csv.DictReader((VECTORS / "ebch_128_106.expected.csv").read_text().splitlines()))
+
+
+def text(bits):
+    return "".join(map(str, bits))
+
+
+def needs(found, what):
+    """System tools take root to install, so only CI insists on them."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+
+def needs_icarus():
+    needs(shutil.which("iverilog"), "Icarus Verilog")
+
+
+def random_code(n, redundancy, seed=0, *, all_ones=False):
+    rng = np.random.default_rng(seed)
+    matrix = rng.integers(0, 2, (redundancy, n))
+    matrix[:, :redundancy] = np.eye(redundancy)
+    if all_ones:
+        matrix[0] = 1
+    return Code.from_parity_check(matrix[:, rng.permutation(n)])
+
+
+@st.composite
+def awkward_codes(draw, longest=14):
+    """Small codes that often have zero or repeated columns and redundant rows."""
+    n = draw(st.integers(4, longest))
+    rows = draw(st.lists(st.integers(1, 2**n - 1), min_size=1, max_size=n - 1))
+    if len(rows) < n - 1 and draw(st.booleans()):
+        rows.append(2**n - 1)
+    return Code(n=n, rows=tuple(rows))
