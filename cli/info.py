@@ -28,6 +28,9 @@ def run(args: argparse.Namespace) -> None:
         f"limit        {facts['budget']} patterns, up to ({last}) of weight {facts['max_weight']}"
     )
     print(f"engine       {facts['engine']}")
+    if facts["max_cycles"]:
+        latency = f"{facts['worst_case_latency']} cycles, or {facts['idle_latency']} when idle"
+        print(f"deadline     {facts['max_cycles']} cycles; latency at most {latency}")
     print(f"constraints  {facts['constraints']}{implied}")
     for index, check in enumerate(facts["constraint_checks"]):
         interval = check["interval"]

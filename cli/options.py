@@ -10,7 +10,15 @@ from orbgrand.model.config import BUS_WIDTHS, DEFAULT_BUDGET, ENGINES, FRAME_BUF
 
 T = TypeVar("T")
 _SWEPT = ("engine", "checkers", "constraints")
-_FIXED = ("constraint_rows", "budget", "max_weight", "llr_bits", "llrs_per_beat", "frame_buffers")
+_FIXED = (
+    "constraint_rows",
+    "budget",
+    "max_weight",
+    "max_cycles",
+    "llr_bits",
+    "llrs_per_beat",
+    "frame_buffers",
+)
 
 
 def listed(kind: Callable[[str], T], example: str) -> Callable[[str], list[T]]:
@@ -53,6 +61,12 @@ def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...
     )
     group.add_argument(
         "--max-weight", type=int, metavar="W", help="give up after logistic weight W instead"
+    )
+    group.add_argument(
+        "--max-cycles",
+        type=int,
+        metavar="N",
+        help="end a search after N clocks, with its best word",
     )
     checkers = swept("checkers", int, "1,4", "patterns checked per clock (default: 1)")
     group.add_argument("--checkers", metavar="C", **checkers)

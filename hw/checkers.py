@@ -10,6 +10,8 @@ from .layouts import Layouts, flow
 from .logic import delay, register, xor_all
 from .storage import ram
 
+LATENCY = 3
+
 
 class Checkers(wiring.Component):
     """Adds the columns of each pattern's ranks to ``syndrome``.
@@ -55,7 +57,7 @@ class Checkers(wiring.Component):
             syndrome = register(m, xor_all([self.syndrome, partial, *own]), f"syndrome{checker}")
             m.d.comb += self.o.payload.syndromes[checker].eq(syndrome)
         m.d.comb += [
-            self.o.payload.batch.eq(delay(m, batch, 3, "batch")),
-            self.o.valid.eq(delay(m, self.i.valid, 3, "valid", reset=True)),
+            self.o.payload.batch.eq(delay(m, batch, LATENCY, "batch")),
+            self.o.valid.eq(delay(m, self.i.valid, LATENCY, "valid", reset=True)),
         ]
         return m

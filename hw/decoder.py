@@ -17,9 +17,12 @@ from .layouts import Layouts
 from .merger import Merger
 from .output import Output
 from .sequencer import Sequencer
+from .solve_engine import SolveEngine
 from .sorter import LaneSorter
 from .storage import Queue
 from .syndrome import SyndromeUnit
+
+_ENGINES = {"filter": FilterEngine, "solve": SolveEngine}
 
 
 class Decoder(wiring.Component):
@@ -55,7 +58,7 @@ class Decoder(wiring.Component):
         m.submodules.sorter = sorter = LaneSorter(layouts)
         m.submodules.merger = merger = restarted(Merger(layouts))
         m.submodules.code = code = restarted(FixedCode(layouts))
-        m.submodules.engine = engine = FilterEngine(layouts)
+        m.submodules.engine = engine = _ENGINES[self.config.engine](layouts)
         m.submodules.sender = output = Output(layouts)
 
         wiring.connect(m, wiring.flipped(self.s_axis), ingest.s_axis)

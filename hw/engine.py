@@ -18,6 +18,7 @@ def trace_layout(layouts: Layouts) -> StructLayout:
             "checked_valid": 1,
             "tested": layouts.tested,
             "checked": layouts.checked,
+            **({"best": layouts.result} if layouts.config.engine == "solve" else {}),
         }
     )
 

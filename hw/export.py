@@ -39,6 +39,7 @@ def _command(config: Config, name: str, top: str) -> str:
         "--constraint-rows": ",".join(map(str, rows)) if rows else None,
         "--budget": config.limit.count if config.max_weight is None else None,
         "--max-weight": config.max_weight,
+        "--max-cycles": config.max_cycles,
         "--checkers": config.checkers,
         "--llr-bits": config.llr_bits,
         "--llrs-per-beat": config.llrs_per_beat,

@@ -29,7 +29,7 @@ class Layouts:
         self.rank = bits_for(config.ranks)
         # The generator overshoots the limit by up to two weights before it notices.
         self.weight = bits_for(config.limit.weight + 2)
-        self.size = bits_for(geometry.places + 2)
+        self.size = bits_for(max(geometry.places, geometry.largest) + 2)
         self.slot = bits_for(config.slots - 1)
         self.beat_index = bits_for(config.beats - 1)
         self.lane_index = config.llrs_per_beat.bit_length() - 1
@@ -71,6 +71,20 @@ class Layouts:
         self.batch = StructLayout({**shared, "tops": tops, "final": 1})
         self.checked = StructLayout(
             {"batch": self.batch, "syndromes": ArrayLayout(self.column, config.checkers)}
+        )
+        # ``row`` marks the constraint row whose pivot a column is. It and ``free`` are 0 when idle.
+        rows = max(1, config.p)
+        self.eliminated = StructLayout({**self.ranked_column.members, "free": 1, "row": rows})
+        # The rank of each row's pivot; for each rank, whether it is a pivot, and of which row.
+        self.pivots = StructLayout(
+            {
+                "ranks": ArrayLayout(self.rank, rows),
+                "flags": config.ranks,
+                "rows": ArrayLayout(bits_for(rows - 1), config.ranks),
+            }
+        )
+        self.candidate = StructLayout(
+            {"hit": 1, "weight": self.weight, "size": self.size, "pattern": config.ranks}
         )
         # The limit's last pattern, with the window and the lane that hold it.
         self.limit = StructLayout(

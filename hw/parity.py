@@ -32,6 +32,8 @@ class ParityUnits(wiring.Component):
     lane has a fixed rank in place 2, and one shifter a plane serves place 1 of all lanes, since the
     top pair's sum is fixed. Signatures of ranks that no lane uses may be unknown.
 
+    In the ``solve`` engine the only plane marks the pivots, and a lane passes if it has none.
+
     Latency is three clocks, at one window a clock. Nothing follows the ``final`` window.
     """
 
@@ -53,6 +55,7 @@ class ParityUnits(wiring.Component):
         layouts, spans = self._layouts, self._layouts.geometry.row_spans
         stage = partial(register, m, enable=self.o.ready)
         name = f"plane{plane}"
+        join = or_all if layouts.config.engine == "solve" else xor_all
         by_rank = Cat(Const(0, 1), self.signatures[plane], Const(0, 1 << layouts.weight))
 
         def at(rank: Value, offset: int = 0) -> Value:
@@ -72,10 +75,10 @@ class ParityUnits(wiring.Component):
         failing = []
         for row, span in enumerate(spans):
             third = stage(at(windows[0].third, row), f"{name}_third{row}")
-            wanted = stage(shared.xor() ^ third, f"{name}_wanted{row}")
+            wanted = stage(join([*shared, third]), f"{name}_wanted{row}")
             seconds = by_rank[span.start : span.stop]
             terms = [seconds, firsts[span.start + row :][: len(span)], wanted.replicate(len(span))]
-            failing.append(xor_all(terms))
+            failing.append(join(terms))
         return failing
 
     def _existing(self, m: Module, window: Any) -> list[Value]:

@@ -28,10 +28,10 @@ class PatternSource(wiring.Component):
     """
 
     def __init__(self, config: Config) -> None:
-        if config.engine != "filter" or config.checkers != 1:
+        if config.engine != "filter" or config.checkers != 1 or config.max_cycles:
             raise InputError(
                 "the generator alone sends one pattern a beat by the filter engine's method: "
-                "leave the engine and the number of checkers at their defaults"
+                "leave the engine, the number of checkers and the deadline at their defaults"
             )
         self.config = config
         super().__init__(

@@ -12,9 +12,13 @@ from .layouts import flow
 
 class RankFile(wiring.Component):
     """Entry r − 1 shows the r-th payload since the reset from the next clock on, and anything
-    before. ``planes`` is the same, transposed."""
+    before. ``planes`` is the same, transposed.
 
-    def __init__(self, ranks: int, bits: int) -> None:
+    With ``cleared``, and a payload of 0 on idle clocks, an entry shows 0 before.
+    """
+
+    def __init__(self, ranks: int, bits: int, *, cleared: bool = False) -> None:
+        self._cleared = cleared
         super().__init__(
             {
                 "i": In(flow(bits)),
@@ -29,7 +33,10 @@ class RankFile(wiring.Component):
         turn = Signal(ranks, init=1)
         with m.If(self.i.valid):
             m.d.sync += turn.eq(Cat(0, turn))
-        entries = [Signal(len(value), name=f"rank{i + 1}", reset_less=True) for i in range(ranks)]
+        entries = [
+            Signal(len(value), name=f"rank{i + 1}", reset_less=not self._cleared)
+            for i in range(ranks)
+        ]
         m.d.sync += [entry.eq(Mux(turn[i], value, entry)) for i, entry in enumerate(entries)]
         m.d.comb += [
             self.entries.eq(Cat(entries)),

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from amaranth import Module, Signal
+from amaranth import Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from .layouts import Layouts
+from .logic import register
 
 
 class Sequencer(wiring.Component):
@@ -14,7 +15,7 @@ class Sequencer(wiring.Component):
 
     A job waits while the sorter is ``unloading`` its frame. Nothing stalls a search once it runs,
     so its length depends on the frame alone. One idle clock, which resets the engine, separates
-    two searches.
+    two searches. A search that is not ``done`` by clock ``max_cycles`` ends there, ``late``.
     """
 
     def __init__(self, layouts: Layouts) -> None:
@@ -33,6 +34,17 @@ class Sequencer(wiring.Component):
             }
         )
 
+    def _deadline(self, m: Module) -> Value:
+        """High on the last clock that a search may take."""
+        clocks = self._layouts.config.max_cycles
+        if clocks is None:
+            return Const(0)
+        # It counts down through zero, so that its sign bit is the answer.
+        left = Signal(signed(clocks.bit_length() + 1), reset_less=True)
+        m.d.sync += left.eq(Mux(self.running, left - 1, clocks - 2))
+        m.d.comb += self.o.payload.late.eq(register(m, ~self.done, "late", enable=self.running))
+        return left[-1]
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         unsorted = self.unloading & (self.unloading_slot == self.jobs.payload.slot)
@@ -49,6 +61,7 @@ class Sequencer(wiring.Component):
             m.d.sync += [job.eq(self.jobs.payload), self.running.eq(self.start)]
         with m.If(self.o.ready):
             m.d.sync += self.o.valid.eq(0)
-        with m.If(self.running & self.done):
+        due = self._deadline(m)
+        with m.If(self.running & (self.done | due)):
             m.d.sync += [self.running.eq(0), self.o.valid.eq(1)]
         return m

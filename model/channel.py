@@ -9,6 +9,9 @@ from .code import Code
 from .errors import InputError, check_range
 from .gf2 import Bits
 
+FULL_SCALE = 1.5
+"""The received amplitude at which LLRs saturate. Lower blurs the high ranks, higher the low."""
+
 
 def noise_sigma(code: Code, ebn0_db: float) -> float:
     """The standard deviation of the noise on symbols of ±1."""
@@ -29,15 +32,20 @@ def quantise(llrs: ArrayLike, *, scale: float, llr_bits: int = 6) -> NDArray[np.
         return np.clip(np.rint(values * scale), -top, top).astype(np.int8)
 
 
+def channel_scale(llr_bits: int) -> float:
+    """The factor from received symbols of ±1 to the decoder's LLRs."""
+    return ((1 << (llr_bits - 1)) - 1) / FULL_SCALE
+
+
 def noisy_frames(
     code: Code, ebn0_db: float, frames: int, *, seed: int = 0, llr_bits: int = 6
 ) -> tuple[Bits, NDArray[np.int8]]:
     """Random codewords and their quantised LLRs, a row for each frame.
 
-    A symbol without noise maps to full scale.
+    Full scale is :data:`FULL_SCALE` times a symbol without noise.
     """
     check_range("the number of frames", frames, 1)
     rng = np.random.default_rng(check_range("the seed", seed, 0))
     words = code.encode(rng.integers(0, 2, (frames, code.k), dtype=np.uint8))
     received = 1.0 - 2.0 * words + noise_sigma(code, ebn0_db) * rng.standard_normal(words.shape)
-    return words, quantise(received, scale=(1 << (llr_bits - 1)) - 1, llr_bits=llr_bits)
+    return words, quantise(received, scale=channel_scale(llr_bits), llr_bits=llr_bits)

@@ -8,11 +8,12 @@ from .constraints import Constraints, find_constraints, named_constraints
 from .errors import InputError, check_range
 from .order import Limit
 
-ENGINES = ("filter",)
+ENGINES = ("filter", "solve")
 BUS_WIDTHS = (1, 2, 4, 8, 16)
 FRAME_BUFFERS = (2, 4, 8, 16)
 DEFAULT_BUDGET = 100_000
 MAX_CHECKERS = 16
+MAX_DEADLINE = 2**32
 # Past this count the filter's windows, not its checkers, set the pace.
 _FILTER_CONSTRAINTS = 5
 
@@ -28,11 +29,12 @@ class Config:
 
     Attributes:
         code: The code to decode.
-        engine: How constraints are applied.
+        engine: ``filter`` discards patterns that break a constraint; ``solve`` never makes them.
         constraints: How many constraints to use. Left out, the engine's best.
         constraint_rows: Rows of H, counted from 0, to use in place of a search for constraints.
         budget: Give up after this many patterns, discarded ones included.
         max_weight: Give up after this logistic weight, in place of a budget.
+        max_cycles: End a frame's search after this many clocks, with the best word so far.
         checkers: Patterns checked per clock.
         llr_bits: LLRs saturate to ±(2^(llr_bits − 1) − 1).
         llrs_per_beat: Bytes on the input bus.
@@ -46,6 +48,7 @@ class Config:
     constraint_rows: tuple[int, ...] | None = None
     budget: int | None = None
     max_weight: int | None = None
+    max_cycles: int | None = None
     checkers: int = 1
     llr_bits: int = 6
     llrs_per_beat: int = 8
@@ -66,6 +69,7 @@ class Config:
             ("frame_buffers", "the number of frame buffers", 1, None),
             ("budget", "the budget", 1, None),
             ("max_weight", "the maximum weight", 1, None),
+            ("max_cycles", "the deadline in cycles", 1, MAX_DEADLINE),
         ):
             value = getattr(self, field)
             if value is not None or getattr(Config, field) is not None:
@@ -88,6 +92,8 @@ class Config:
             return len(self.constraint_rows)
         if self.constraints is not None:
             return self.constraints
+        if self.engine == "solve":
+            return self.code.redundancy
         return min(self.code.redundancy, _FILTER_CONSTRAINTS)
 
     @cached_property
@@ -122,4 +128,4 @@ class Config:
     @property
     def slots(self) -> int:
         """The number of frame buffers."""
-        return self.frame_buffers or 4
+        return self.frame_buffers or (8 if self.engine == "solve" else 4)

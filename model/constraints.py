@@ -79,6 +79,11 @@ class Constraints:
         """The column of :attr:`basis` at each position. Its low p bits are the signature."""
         return gf2.transpose(self.basis, self.code.n)
 
+    @property
+    def signatures(self) -> tuple[int, ...]:
+        """For each position, bit j says whether check j of :attr:`basis` includes it."""
+        return gf2.transpose(self.basis[: len(self)], self.code.n)
+
 
 def named_constraints(code: Code, indices: Sequence[int]) -> Constraints:
     """The constraints spanned by these rows of H, with nested rows made disjoint."""

@@ -1,6 +1,7 @@
 """The cycle model: what the search hardware holds on every clock."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from numpy.typing import ArrayLike
 
@@ -8,7 +9,16 @@ from .config import Config
 from .filter_cycles import filter_cycles
 from .frame import Frame
 from .geometry import Geometry
+from .order import Pattern
 from .schedule import Cycle
+from .solve_cycles import solve_cycles
+
+_ENGINES = {"filter": filter_cycles, "solve": solve_cycles}
+
+
+def _search(config: Config, frame: Frame) -> Iterator[tuple[Cycle, Pattern | None]]:
+    if frame.syndrome:
+        yield from _ENGINES[config.engine](Geometry(config), frame)
 
 
 def search_cycles(config: Config, llrs: ArrayLike) -> Iterator[Cycle]:
@@ -16,7 +26,14 @@ def search_cycles(config: Config, llrs: ArrayLike) -> Iterator[Cycle]:
 
     A search depends on the frame alone, never on the timing of the buses.
     """
-    frame = Frame.receive(config, llrs)
-    if frame.syndrome:
-        for cycle, _ in filter_cycles(Geometry(config), frame):
-            yield cycle
+    for cycle, _ in islice(_search(config, Frame.receive(config, llrs)), config.max_cycles):
+        yield cycle
+
+
+def best_in_time(config: Config, frame: Frame) -> tuple[bool, Pattern | None]:
+    """Whether the deadline cuts a search short, and if so, the best pattern up to then."""
+    if config.max_cycles is not None:
+        around = list(islice(_search(config, frame), config.max_cycles - 1, config.max_cycles + 1))
+        if len(around) == 2:
+            return True, around[0][1]
+    return False, None

@@ -3,6 +3,7 @@
 from typing import Any
 
 from .config import Config
+from .geometry import Geometry
 
 
 def bit_string(vector: int, length: int) -> str:
@@ -13,6 +14,7 @@ def bit_string(vector: int, length: int) -> str:
 def describe(config: Config) -> dict[str, Any]:
     """Every parameter of a configuration, and what follows from them."""
     code, checks = config.code, config.checks
+    geometry, deadline = Geometry(config), config.max_cycles
     intervals = [*checks.intervals] + [None] * (config.p - checks.disjoint)
     return {
         "code": code.name,
@@ -27,6 +29,9 @@ def describe(config: Config) -> dict[str, Any]:
         "max_weight": config.limit.weight,
         "last_pattern": config.limit.last,
         "ranks": config.ranks,
+        "max_cycles": deadline,
+        "idle_latency": deadline and geometry.idle_latency(deadline),
+        "worst_case_latency": deadline and geometry.worst_latency(deadline),
         "checkers": config.checkers,
         "llr_bits": config.llr_bits,
         "llrs_per_beat": config.llrs_per_beat,
@@ -38,6 +43,6 @@ def describe(config: Config) -> dict[str, Any]:
             for row, interval in zip(checks.rows, intervals, strict=True)
         ],
         "permutation": checks.permutation,
-        "signatures": [column & ((1 << config.p) - 1) for column in checks.columns],
+        "signatures": checks.signatures,
         "parity_check": [bit_string(row, code.n) for row in code.rows],
     }

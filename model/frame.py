@@ -32,12 +32,15 @@ class Result:
         found: Whether ``word`` is a codeword.
         ranks: The pattern that was flipped.
         queries: The non-empty patterns up to the winner, or the limit, that meet all constraints.
+            A deadline does not change it.
+        late: Whether the deadline cut the search short, so that an earlier pattern may exist.
     """
 
     word: Bits = field(hash=False)
     found: bool
     ranks: Pattern
     queries: int
+    late: bool = False
 
     @property
     def weight(self) -> int:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .config import Config
+from .distance import most_free_ranks
 from .order import max_size, triangle
 
 QUEUE_DEPTH = 16
@@ -17,6 +18,10 @@ TEST_LATENCY = 6
 """Clocks from the generator's start to the first tested window."""
 CHECK_LATENCY = 6
 """Clocks from picking a survivor to holding its syndrome."""
+ROWS_PER_CLOCK = 4
+"""Constraint rows that a column is eliminated on in one clock."""
+WEIGH_FAN_IN = 3
+"""Ranks that each stage of the weigher adds up."""
 
 
 def tree_depth(terms: int, fan_in: int) -> int:
@@ -41,13 +46,21 @@ class Geometry:
 
     @property
     def rows(self) -> int:
-        """The values of place 3 that one window covers."""
-        return 4
+        """The values of place 3 that one window covers. Few guesses need a wide one."""
+        return 1 if self.config.engine == "solve" else 4
+
+    @cached_property
+    def largest(self) -> int:
+        """The most ranks in a pattern."""
+        return max_size(self.config.limit.weight, self.config.code.n)
 
     @cached_property
     def places(self) -> int:
-        """The most ranks in a pattern, but no fewer than the three that lanes fill."""
-        return max(3, max_size(self.config.limit.weight, self.config.code.n))
+        """The most ranks that the generator sets, but no fewer than the three that lanes fill."""
+        config, checks = self.config, self.config.checks
+        if config.engine == "solve":
+            return max(3, most_free_ranks(checks.signatures, checks.all_ones, config.limit.weight))
+        return max(3, self.largest)
 
     def highest(self, place: int) -> int:
         """The highest value that the limit's weight leaves for a place."""
@@ -80,3 +93,33 @@ class Geometry:
     def count_latency(self) -> int:
         """Clocks to count a window's survivors."""
         return 1 + tree_depth(-(-len(self.lanes) // COUNT_GROUP), COUNT_FAN_IN)
+
+    @property
+    def elimination_latency(self) -> int:
+        """Clocks that a column takes through the elimination."""
+        return max(1, -(-self.config.p // ROWS_PER_CLOCK))
+
+    @property
+    def weigh_latency(self) -> int:
+        """Clocks from a guess's syndrome to its whole pattern and weight."""
+        return max(2, tree_depth(self.config.p + 1, WEIGH_FAN_IN))
+
+    @property
+    def result_latency(self) -> int:
+        """Clocks from a guess's syndrome to its showing as the best so far."""
+        return self.weigh_latency + tree_depth(self.config.checkers, 2) + 1
+
+    @property
+    def _output_clocks(self) -> int:
+        """The most clocks from taking a search's result to offering the word."""
+        return 5 + self.largest
+
+    def idle_latency(self, search: int) -> int:
+        """The most clocks from a frame's last beat to its word, if the decoder was empty and the
+        search takes ``search`` clocks."""
+        return max(8, 3 + self.sort_depth) + 1 + search + self._output_clocks
+
+    def worst_latency(self, search: int) -> int:
+        """The same with every frame buffer taken, as long as the sink is always ready."""
+        ahead = (self.config.slots - 1) * (max(search, self._output_clocks) + 1)
+        return ahead + self.idle_latency(search)

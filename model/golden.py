@@ -3,6 +3,7 @@
 from numpy.typing import ArrayLike
 
 from .config import Config
+from .cycles import best_in_time
 from .elimination import Elimination
 from .frame import Frame, Result
 from .order import Pattern, sort_key
@@ -27,14 +28,22 @@ def winner(config: Config, frame: Frame) -> Pattern | None:
     return best[2] if found else None
 
 
+def outcome(config: Config, frame: Frame) -> tuple[Pattern | None, bool]:
+    """The pattern that the hardware flips, and whether the deadline cut its search short."""
+    late, best = best_in_time(config, frame)
+    return best if late else winner(config, frame), late
+
+
 def decode(config: Config, llrs: ArrayLike) -> Result:
     """Decode one frame of whole-number LLRs exactly as the hardware does."""
     frame = Frame.receive(config, llrs)
-    ranks = winner(config, frame)
-    last = config.limit.last if ranks is None else ranks
+    ranks, late = outcome(config, frame)
+    first = winner(config, frame) if late else ranks
+    last = config.limit.last if first is None else first
     return Result(
         word=frame.flipped(ranks or ()),
         found=ranks is not None,
         ranks=ranks or (),
         queries=count_queries(frame, config.p, config.code.redundancy, last) if last else 0,
+        late=late,
     )

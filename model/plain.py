@@ -10,7 +10,10 @@ from .order import patterns
 
 
 def decode_plain(config: Config, llrs: ArrayLike) -> Result:
-    """Try every pattern in order until the syndrome is zero or the limit is reached."""
+    """Try every pattern in order until the syndrome is zero or the limit is reached.
+
+    It knows no clocks, so it ignores a deadline.
+    """
     frame = Frame.receive(config, llrs)
     if frame.syndrome == 0:
         return Result(word=frame.hard, found=True, ranks=(), queries=0)

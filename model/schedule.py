@@ -25,11 +25,14 @@ class Cycle:
 
     Attributes:
         tested: The window that leaves the lanes, with the patterns that passed.
-        checks: The pattern that each busy checker holds, with its syndrome.
+        checks: The pattern that each busy checker holds, with its syndrome. In the ``solve``
+            engine it is a guess, with the syndrome that is left once its pivots have flipped.
+        best: The ``solve`` engine's best hit so far.
     """
 
     tested: TestedWindow | None = None
     checks: tuple[tuple[Pattern, int], ...] = ()
+    best: Pattern | None = None
 
 
 def _batches(tested: TestedWindow, checkers: int) -> Iterator[Batch]:

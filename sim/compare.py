@@ -91,9 +91,17 @@ class TraceReader:
         trace = self._unpack(bits)
         checked = trace["checked"]
         patterns = self.patterns(checked["batch"]) if trace["checked_valid"] else []
+        syndromes, best = checked["syndromes"], None
+        if "best" in trace:
+            # A guess's constraint bits name its pivots, which cancel them.
+            p = self._layouts.config.p
+            syndromes = [syndrome >> p << p for syndrome in syndromes]
+            if trace["best"]["found"]:
+                best = tuple(gf2.support(trace["best"]["pattern"] << 1))
         return Cycle(
             self.tested(trace["tested"]) if trace["tested_valid"] else None,
-            tuple(zip(patterns, checked["syndromes"], strict=False)),
+            tuple(zip(patterns, syndromes, strict=False)),
+            best,
         )
 
 

@@ -14,7 +14,7 @@ from orbgrand.model.config import Config
 from orbgrand.model.frame import llr_bytes
 from orbgrand.model.gf2 import Bits
 
-from .stimulus import FOUND, WEIGHT_SHIFT, Traffic, packet
+from .stimulus import FOUND, LATE, WEIGHT_SHIFT, Traffic, packet
 from .verification import BENCH_TOP
 from .verilator import build_simulator
 
@@ -39,6 +39,11 @@ class RtlResults:
     def found(self) -> NDArray[np.bool_]:
         """Whether each word is a codeword."""
         return (self.tuser & FOUND).astype(bool)
+
+    @property
+    def late(self) -> NDArray[np.bool_]:
+        """Whether the deadline cut each search short."""
+        return (self.tuser & LATE).astype(bool)
 
     @property
     def weights(self) -> NDArray[np.uint32]:

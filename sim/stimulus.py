@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from orbgrand.model import gf2
 from orbgrand.model.config import Config
 from orbgrand.model.frame import Frame
-from orbgrand.model.golden import winner
+from orbgrand.model.golden import outcome
 
 FOUND, MISFRAMED, LATE = 1, 2, 4
 WEIGHT_SHIFT = 16
@@ -61,9 +61,9 @@ def expected_output(config: Config, data: bytes) -> tuple[int, int]:
     if not is_well_framed(config, data):
         return gf2.pack(llrs < 0), MISFRAMED
     frame = Frame.receive(config, llrs)
-    ranks = winner(config, frame)
+    ranks, late = outcome(config, frame)
     user = 0 if ranks is None else FOUND | sum(ranks) << WEIGHT_SHIFT
-    return gf2.pack(frame.flipped(ranks or ())), user
+    return gf2.pack(frame.flipped(ranks or ())), user | LATE * late
 
 
 def beats_of(config: Config, packets: Sequence[bytes]) -> list[tuple[int, bool]]:

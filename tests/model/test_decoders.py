@@ -6,7 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from orbgrand.model import Config, InputError, decode, decode_plain, load_code, search_cycles
-from support import EBCH, EXPECTED, LLRS, VECTORS, awkward_codes, random_code, text
+from orbgrand.model.distance import distance_bound
+from orbgrand.model.geometry import Geometry
+from orbgrand.sim.frames import planted
+from support import EBCH, EXPECTED, LLRS, VECTORS, configs, random_code, text
 
 
 def test_the_family_is_the_code_of_the_vectors():
@@ -28,21 +31,13 @@ def test_vectors(decoder, p):
 
 @st.composite
 def cases(draw, **options):
-    code = draw(awkward_codes())
-    limit = draw(st.sampled_from(["budget", "max_weight"]))
-    config = Config(
-        code,
-        constraints=draw(st.integers(0, code.redundancy)),
-        llr_bits=draw(st.sampled_from([2, 4, 8])),
-        checkers=draw(st.integers(1, 3)),
-        **{limit: draw(st.integers(1, 600 if limit == "budget" else 40))},
-        **options,
-    )
-    return config, draw(st.lists(st.integers(-9, 9), min_size=code.n, max_size=code.n))
+    config = draw(configs(**options))
+    n = config.code.n
+    return config, draw(st.lists(st.integers(-9, 9), min_size=n, max_size=n))
 
 
 @settings(max_examples=300)
-@given(cases())
+@given(cases(engine="filter", max_cycles=None))
 def test_the_golden_model_is_the_plain_decoder(case):
     assert decode(*case) == decode_plain(*case)
 
@@ -54,7 +49,7 @@ def test_queries_with_many_constraints():
 
 
 @settings(max_examples=200)
-@given(cases())
+@given(cases(engine="filter", max_cycles=None))
 def test_the_filter_checks_exactly_the_queries_in_order(case):
     result = decode_plain(*case)
     checks = [check for cycle in search_cycles(*case) for check in cycle.checks]
@@ -63,6 +58,32 @@ def test_the_filter_checks_exactly_the_queries_in_order(case):
         assert all(syndrome for _, syndrome in checks[: result.queries - 1])
     else:
         assert len(checks) == result.queries
+
+
+@settings(max_examples=400)
+@given(cases(engine="solve", max_cycles=None))
+def test_the_solve_engine_ends_on_the_plain_decoder_s_pattern(case):
+    cycles = list(search_cycles(*case))
+    assert (cycles[-1].best or () if cycles else ()) == decode_plain(*case).ranks
+    most = Geometry(case[0]).places
+    assert all(c.tested.window.size <= most for c in cycles if c.tested and c.tested.window)
+
+
+def test_a_weight_limit_that_no_table_could_hold():
+    config = Config(EBCH, engine="solve", max_weight=128)
+    assert config.limit.count > 10**7
+    llrs = planted(config, (20, 47, 61), np.random.default_rng(0))
+    result = decode(config, llrs)
+    assert result.found and 60 < result.weight <= 128 and not EBCH.syndrome(result.word).any()
+    assert list(search_cycles(config, llrs))[-1].best == result.ranks
+
+
+@pytest.mark.parametrize(
+    ("spec", "distance"), [("ebch:128,106", 8), ("bch:31,21", 5), ("ebch:8,4", 4)]
+)
+def test_the_distance_that_sizes_the_guess_generator(spec, distance):
+    checks = Config(load_code(spec), engine="solve").checks
+    assert distance_bound(checks.signatures, checks.all_ones) == distance
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,11 @@ SWEEP = {
     "budget1": Config(random_code(5, 1), budget=1, llrs_per_beat=1, llr_bits=2, frame_buffers=2),
     "p0": Config(random_code(21, 12), constraints=0, budget=700, llrs_per_beat=2, checkers=3),
     "all-ones": Config(load_code("ebch:32,21"), constraints=3, budget=3000, llr_bits=8),
+    "solve": Config(load_code("ebch:32,16"), engine="solve", max_weight=50),
+    "solve-p0": Config(random_code(9, 3), engine="solve", constraints=0, max_cycles=24),
+    "solve-p5": Config(
+        random_code(21, 12), engine="solve", constraints=5, budget=700, checkers=3, llrs_per_beat=2
+    ),
     "p-max": Config(load_code("bch:31,21"), constraints=10, max_weight=33, llrs_per_beat=4),
     "shallow": Config(
         random_code(70, 64), constraints=2, max_weight=12, llrs_per_beat=1, checkers=4
@@ -54,7 +59,7 @@ def test_a_broken_design_fails_on_the_clock_where_it_first_shows():
     assert f"cycle {mismatch.cycle}: frame 1, clock {shows}" in str(mismatch)
 
 
-@pytest.mark.parametrize("options", [{"constraints": 3}], ids=str)
+@pytest.mark.parametrize("options", [{"constraints": 3}, {"engine": "solve"}], ids=str)
 def test_the_verilog_gives_every_reference_vector(options):
     results = RtlDecoder(Config(EBCH, **options)).decode(LLRS)
     assert [text(word) for word in results.words] == [row["word"] for row in EXPECTED]

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from orbgrand.model import Code, load_code
+from orbgrand.model import Code, Config, load_code
+from orbgrand.model.config import BUS_WIDTHS, ENGINES
 
 ROOT = Path(__file__).parents[2]
 VECTORS = ROOT / "tests" / "vectors"
@@ -49,3 +50,19 @@ def awkward_codes(draw, longest=14):
     if len(rows) < n - 1 and draw(st.booleans()):
         rows.append(2**n - 1)
     return Code(n=n, rows=tuple(rows))
+
+
+@st.composite
+def configs(draw, **fixed):
+    code = draw(awkward_codes())
+    limit = draw(st.sampled_from(["budget", "max_weight"]))
+    options = {
+        "engine": st.sampled_from(ENGINES),
+        "constraints": st.integers(0, code.redundancy),
+        "llr_bits": st.sampled_from([2, 4, 8]),
+        "llrs_per_beat": st.sampled_from(BUS_WIDTHS),
+        "checkers": st.integers(1, 3),
+        "max_cycles": st.none() | st.integers(1, 60),
+        limit: st.integers(1, 600 if limit == "budget" else 40),
+    }
+    return Config(code, **draw(st.fixed_dictionaries(options)) | fixed)
