@@ -4,7 +4,7 @@ BIN := .venv/bin
 CODE := ebch:128,106
 PACKAGES := $(patsubst %/__init__.py,%,$(filter-out api/%,$(wildcard */__init__.py)))
 
-.PHONY: demo test lint clean
+.PHONY: demo test reproduce lint clean
 
 .venv/installed: pyproject.toml
 	@echo "Installing orbgrand and its tools into .venv"
@@ -15,10 +15,13 @@ PACKAGES := $(patsubst %/__init__.py,%,$(filter-out api/%,$(wildcard */__init__.
 demo: .venv/installed
 	$(BIN)/orbgrand generate $(CODE) -p 3 -o build/demo
 	$(BIN)/orbgrand verify $(CODE) -p 3 --verilog build/demo/orbgrand_128_106.v --frames 16
-	$(BIN)/orbgrand report $(CODE) -p 0,1,2,3 --synth-only
+	$(BIN)/orbgrand report $(CODE) -p 0,1,2,3 --also solve --frames 500 --synth-only
 
 test: .venv/installed
 	$(BIN)/python -m pytest --numprocesses auto --quiet
+
+reproduce: .venv/installed
+	$(BIN)/python benchmarks/paper.py
 
 # mypy cannot follow setuptools' package-dir, so it gets the folders linked as they are installed.
 lint: .venv/installed

@@ -6,6 +6,7 @@ import json
 from orbgrand.model.describe import describe
 
 from .options import add_design_options, config_from
+from .tables import printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,8 +21,7 @@ def run(args: argparse.Namespace) -> None:
         return
     last = ", ".join(map(str, facts["last_pattern"]))
     implied = ", which imply the all-ones check" if facts["all_ones"] else ""
-    name = facts["code"] if facts["code"].isprintable() else ascii(facts["code"])
-    print(f"code         {name}")
+    print(f"code         {printable(facts['code'])}")
     print(f"size         n = {facts['n']}, k = {facts['k']}")
     print(f"H            {facts['rows']} rows of rank {facts['rank']}")
     print(

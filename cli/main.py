@@ -10,10 +10,10 @@ from typing import NoReturn
 from orbgrand import __version__
 from orbgrand.model import OrbgrandError
 
-from . import decode, generate, info, report, verify
+from . import decode, generate, info, report, simulate, verify
 
 # Each command imports its heavy libraries only when it runs, so that --help answers at once.
-_COMMANDS = (generate, verify, decode, info, report)
+_COMMANDS = (generate, verify, decode, info, simulate, report)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -87,6 +87,17 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, help="of the random frames (default: 0)")
 
 
+def add_ebn0(parser: argparse.ArgumentParser) -> None:
+    """Add ``--ebn0``."""
+    parser.add_argument(
+        "--ebn0",
+        type=listed(float, "4,4.5,5"),
+        default=[4.0],
+        metavar="DB",
+        help="Eb/N0 in dB, or a list (default: 4); --ebn0=-100 is pure noise",
+    )
+
+
 def configs_from(args: argparse.Namespace) -> list[Config]:
     """A configuration for each combination of the design options."""
     code = load_code(args.code)

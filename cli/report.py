@@ -1,34 +1,82 @@
-"""Measure throughput and resources for each constraint count."""
+"""Measure throughput and resources for each constraint count, engine and checker count."""
 
 import argparse
-import json
+from dataclasses import replace
 
-from .options import add_design_options, add_seed, configs_from
-from .tables import Column, text_table
+from .options import add_design_options, add_ebn0, add_seed, configs_from, listed
+from .tables import Column, add_output_options, print_rows
 
 _COLUMNS = (
+    Column("code", "code", shared=True),
+    Column("target", "target", shared=True),
+    Column("ebn0_db", "dB", "g", shared=True),
+    Column("frames", "frames", shared=True),
+    Column("engine", "engine"),
     Column("constraints", "p"),
-    Column("mean_queries", "queries", ".1f"),
+    Column("checkers", "checkers", shared=True),
+    Column("mean_queries", "queries", ".5g"),
     Column("mean_cycles", "cycles", ".1f"),
+    Column("p99_cycles", "p99"),
+    Column("highest_cycles", "most"),
+    Column("mean_latency", "latency", ".0f"),
+    Column("gain", "gain", ".2f"),
     Column("luts", "LUTs"),
     Column("flip_flops", "FFs"),
     Column("ram_blocks", "RAMs"),
+    Column("cell_area", "area", ".0f"),
+    Column("gate_equivalents", "GE"),
     Column("fmax_mhz", "MHz", ".1f"),
+    Column("info_mbps", "Mb/s", ".1f"),
+    Column("mbps_per_klut", "Mb/s/kLUT", ".2f"),
+    Column("mbps_per_kge", "Mb/s/kGE", ".2f"),
+    Column("note", "note", shared=True),
 )
+_DEADLINE_COLUMNS = (Column("late_rate", "late", ".2e"), Column("bler", "BLER", ".2e"))
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_design_options(parser, sweep=("constraints",))
-    parser.add_argument("--ebn0", type=float, default=4.0, metavar="DB", help="(default: 4)")
-    parser.add_argument("--frames", type=int, default=1000, help="(default: 1000)")
+    add_design_options(parser, sweep=("constraints", "engine", "checkers"))
+    parser.add_argument(
+        "--also", metavar="ENGINE", help="add a row for this engine at its best p, to compare with"
+    )
+    add_ebn0(parser)
+    parser.add_argument("--frames", type=int, default=1000, help="for each Eb/N0 (default: 1000)")
     add_seed(parser)
-    parser.add_argument("--synth-only", action="store_true", help="skip place and route")
-    parser.add_argument("--json", action="store_true", help="print a JSON list of rows")
+    parser.add_argument(
+        "--target",
+        type=listed(str, "ecp5-25f,xc7"),
+        help="a list of ecp5-25f (default), ecp5-45f, ecp5-85f, ice40-up5k, ice40-hx8k and xc7; "
+        "or none, for cycles alone",
+    )
+    parser.add_argument("--liberty", metavar="FILE", help="map to this standard-cell library")
+    parser.add_argument(
+        "--synth-only", action="store_true", help="stop after synthesis: quick, but no clock figure"
+    )
+    parser.add_argument("-j", "--jobs", type=int, help="runs at once (default: one for each core)")
+    add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from orbgrand.report import report
+    from orbgrand.synth.targets import DEFAULT_TARGET
 
-    options = {"ebn0_db": args.ebn0, "frames": args.frames, "seed": args.seed}
-    rows = report(configs_from(args), route=not args.synth_only, **options)
-    print(json.dumps(rows, indent=2) + "\n" if args.json else text_table(rows, _COLUMNS), end="")
+    configs = configs_from(args)
+    if args.also:
+        other = replace(configs[0], engine=args.also, constraints=None, constraint_rows=None)
+        configs += [other] * (other not in configs)
+    targets = args.target or ([] if args.liberty else [DEFAULT_TARGET])
+    rows = report(
+        configs,
+        args.ebn0,
+        frames=args.frames,
+        seed=args.seed,
+        targets=[target for target in targets if target != "none"],
+        liberty=args.liberty,
+        route=not args.synth_only,
+        jobs=args.jobs,
+    )
+    print_rows(args, rows, _COLUMNS + _DEADLINE_COLUMNS * bool(args.max_cycles))
+    if args.plot:
+        from .plots import plot_report
+
+        plot_report(rows, args.plot)

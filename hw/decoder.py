@@ -22,7 +22,7 @@ from .sorter import LaneSorter
 from .storage import Queue
 from .syndrome import SyndromeUnit
 
-_ENGINES = {"filter": FilterEngine, "solve": SolveEngine}
+_ENGINES: dict[str, Any] = {"filter": FilterEngine, "solve": SolveEngine}
 
 
 class Decoder(wiring.Component):

@@ -1,18 +1,29 @@
 """Running external tools, caching what they build, and writing files safely."""
 
 import hashlib
+import logging
 import os
 import shutil
+import signal
 import subprocess
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from importlib import metadata
+from itertools import count
 from pathlib import Path
+from subprocess import PIPE
+from typing import Any, TypeVar
 
 from filelock import FileLock
 from platformdirs import user_cache_path
 
-from orbgrand.model.errors import InputError, ToolError
+from orbgrand.model.errors import InputError, ToolError, check_range
+
+K = TypeVar("K")
+
+_running: "set[subprocess.Popen[bytes]]" = set()
 
 
 def require_package(package: str, extra: str) -> str:
@@ -44,17 +55,60 @@ def run_tool(
 ) -> bytes:
     """Run a tool without a shell and return its standard output."""
     try:
-        done = subprocess.run(
-            command, cwd=cwd, input=stdin, capture_output=True, env=os.environ | dict(env or {})
+        tool = subprocess.Popen(
+            command, cwd=cwd, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=os.environ | dict(env or {})
         )
     except OSError as error:
         raise ToolError(f"cannot run {name}: {error}") from None
-    if done.returncode == -2:
+    with tool:
+        _running.add(tool)
+        try:
+            output, complaint = tool.communicate(stdin)
+        finally:
+            tool.kill()
+            _running.discard(tool)
+    if tool.returncode == -signal.SIGINT:
         raise KeyboardInterrupt
-    if done.returncode:
-        lines = (done.stderr.strip() or done.stdout).decode(errors="replace").splitlines()
-        raise ToolError(f"{name} failed with status {done.returncode}:\n" + "\n".join(lines[-12:]))
-    return done.stdout
+    if tool.returncode:
+        lines = (complaint.strip() or output).decode(errors="replace").splitlines()
+        raise ToolError(f"{name} failed with status {tool.returncode}:\n" + "\n".join(lines[-12:]))
+    return output
+
+
+def cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_jobs(
+    jobs: Iterable[tuple[K, str, Callable[[], Any]]], total: int, width: int | None
+) -> dict[K, Any]:
+    """Run jobs, each a key, a label and a function, ``width`` at a time and with progress shown.
+
+    If one fails or the user interrupts, the tools that the others have started are killed.
+    """
+    futures: dict[K, Future[Any]] = {}
+    finished = count(1)
+
+    def run(label: str, job: Callable[[], Any]) -> Any:
+        result = job()
+        logging.getLogger("orbgrand").info("[%d/%d] %s", next(finished), total, label)
+        return result
+
+    width = cores() if width is None else check_range("the number of jobs", width, 1, 1024)
+    with ThreadPoolExecutor(width) as pool:
+        try:
+            for key, label, job in jobs:
+                futures[key] = pool.submit(run, label, job)
+            for future in as_completed(futures.values()):
+                future.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            while not all(future.done() for future in futures.values()):
+                for tool in list(_running):
+                    tool.kill()
+                time.sleep(0.05)
+    return {key: future.result() for key, future in futures.items()}
 
 
 def cache_root() -> Path:

@@ -32,9 +32,12 @@ def quantise(llrs: ArrayLike, *, scale: float, llr_bits: int = 6) -> NDArray[np.
         return np.clip(np.rint(values * scale), -top, top).astype(np.int8)
 
 
-def channel_scale(llr_bits: int) -> float:
-    """The factor from received symbols of ±1 to the decoder's LLRs."""
-    return ((1 << (llr_bits - 1)) - 1) / FULL_SCALE
+def channel_scale(llr_bits: int, sigma: float, full_scale: float = FULL_SCALE) -> float:
+    """The factor from received symbols of ±1 to the decoder's LLRs.
+
+    Where the noise is stronger than the signal it sets the level, as gain control would.
+    """
+    return ((1 << (llr_bits - 1)) - 1) / (full_scale * max(1.0, sigma))
 
 
 def noisy_frames(
@@ -47,5 +50,6 @@ def noisy_frames(
     check_range("the number of frames", frames, 1)
     rng = np.random.default_rng(check_range("the seed", seed, 0))
     words = code.encode(rng.integers(0, 2, (frames, code.k), dtype=np.uint8))
-    received = 1.0 - 2.0 * words + noise_sigma(code, ebn0_db) * rng.standard_normal(words.shape)
-    return words, quantise(received, scale=channel_scale(llr_bits), llr_bits=llr_bits)
+    sigma = noise_sigma(code, ebn0_db)
+    received = 1.0 - 2.0 * words + sigma * rng.standard_normal(words.shape)
+    return words, quantise(received, scale=channel_scale(llr_bits, sigma), llr_bits=llr_bits)

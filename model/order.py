@@ -68,7 +68,7 @@ def count_partitions(weight: int, size: int, n: int, lowest: int = 1) -> int:
 
 
 @lru_cache(maxsize=64)
-def _counts_up_to(weight: int, n: int) -> tuple[int, ...]:
+def counts_up_to(weight: int, n: int) -> tuple[int, ...]:
     """Entry w is the number of non-empty patterns of weight w or less."""
     series = [1] + [0] * weight
     for rank in range(1, min(n, weight) + 1):
@@ -79,7 +79,7 @@ def _counts_up_to(weight: int, n: int) -> tuple[int, ...]:
 def pattern_at(index: int, n: int) -> Pattern:
     """The ``index``-th non-empty pattern, counted from 1, found without listing the others."""
     bound = 64
-    while (counts := _counts_up_to(bound, n))[-1] < index:
+    while (counts := counts_up_to(bound, n))[-1] < index:
         if bound >= MAX_WEIGHT:
             raise InputError(
                 f"a budget of {index} reaches past logistic weight {MAX_WEIGHT}, the highest "
@@ -127,4 +127,4 @@ class Limit:
         """All patterns up to a logistic weight."""
         weight = min(check_range("the maximum weight", weight, 1), triangle(n))
         check_range("the maximum weight", weight, 1, MAX_WEIGHT)
-        return cls.of_budget(_counts_up_to(weight, n)[-1], n)
+        return cls.of_budget(counts_up_to(weight, n)[-1], n)

@@ -1,7 +1,8 @@
-"""Benches that run the gateware."""
+"""Benches that run the gateware, and the Monte Carlo."""
 
 from .compare import Mismatch
+from .monte_carlo import simulate
 from .native import RtlDecoder, RtlResults
 from .verification import Verdict, verify
 
-__all__ = ["Mismatch", "RtlDecoder", "RtlResults", "Verdict", "verify"]
+__all__ = ["Mismatch", "RtlDecoder", "RtlResults", "Verdict", "simulate", "verify"]

@@ -1,47 +1,106 @@
 """Resources and clock rate on an FPGA, from Yosys and nextpnr."""
 
 import json
+import re
+from dataclasses import replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 
+from orbgrand.hw.names import check_name
 from orbgrand.hw.toolchain import cached
+from orbgrand.model.errors import InputError, ToolError
 
 from . import tools
+from .harness import HARNESS, harness
 from .resources import Resources
+from .targets import DEFAULT_TARGET, TARGETS, Target
 
-_LUTS = {"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6}
+# nextpnr optimises for this clock, and reports what it reached.
+_GOAL_MHZ = 130
 
 
-def implement(verilog: str, top: str, *, route: bool, seed: int = 1) -> Resources:
-    """Synthesize a design for an ECP5-25F, and place and route it out of context if ``route``."""
-    script = (
-        f"read_verilog design.v; synth_ecp5 -top {top} -json net.json; tee -o stat.json stat -json"
-    )
+def find_target(name: str) -> Target:
+    """The part of this name."""
+    if name not in TARGETS:
+        raise InputError(f"the target must be one of {', '.join(TARGETS)}, not {name!r}")
+    return TARGETS[name]
 
-    def synthesize(folder: Path) -> None:
-        (folder / "design.v").write_text(verilog)
-        tools.run("yosys", ["-q", "-p", script], folder)
 
-    netlist = cached("yosys", [tools.version("yosys"), script, verilog], synthesize)
-    cells = json.loads((netlist / "stat.json").read_text())["design"]["num_cells_by_type"]
-    flip_flops, ram = cells.get("TRELLIS_FF", 0), cells.get("DP16KD", 0)
-    if not route:
-        luts = sum(cells.get(cell, 0) * size for cell, size in _LUTS.items())
-        return Resources(target="ecp5-25f", luts=luts, flip_flops=flip_flops, ram_blocks=ram)
-    arguments = ["--25k", "--package", "CABGA381", "--out-of-context", "--json", "net.json"]
-    arguments += ["--freq", "130", "--timing-allow-fail", "--seed", str(seed)]
+def synthesize(verilog: str, top: str, synthesis: str) -> Path:
+    """A folder with the netlist as ``net.json`` and its cell counts as ``stat.json``."""
+    script = f"read_verilog design.v; {synthesis} -top {check_name(top)}; write_json net.json; "
+    return tools.yosys(script + "tee -o stat.json stat -json", {"design.v": verilog.encode()})
+
+
+def shortfall(usage: dict[str, tuple[int, int]]) -> str:
+    """Which resources, given as (needed, available), run out and by how much; empty if none."""
+    over = [
+        f"{needed} {name} of {available} ({needed - available} too many)"
+        for name, (needed, available) in usage.items()
+        if needed > available
+    ]
+    return f"does not fit: {', '.join(over)}" if over else ""
+
+
+def utilisation(log: str) -> dict[str, tuple[int, int]]:
+    """The cells needed and available, by kind, from nextpnr's log."""
+    found = re.findall(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", log, re.MULTILINE)
+    return {cell: (int(needed), int(available)) for cell, needed, available in found}
+
+
+def _route(netlist: Path, target: Target, resources: Resources, seed: int) -> Resources:
+    router = target.family.router
+    arguments = [*target.arguments.split(), "--json", "net.json", "--freq", str(_GOAL_MHZ)]
+    arguments += ["--timing-allow-fail", "--seed", str(seed), "-q", "-l", "log"]
 
     def place_and_route(folder: Path) -> None:
-        (folder / "net.json").hardlink_to(netlist / "net.json")
-        tools.run(
-            "nextpnr-ecp5", [*arguments, "-q", "-l", "log", "--report", "report.json"], folder
+        (folder / "net.json").write_bytes((netlist / "net.json").read_bytes())
+        (folder / "log").touch()
+        try:
+            tools.run(router, [*arguments, "--report", "report.json"], folder)
+        except ToolError:
+            # A part that is too full is a result, and worth keeping. Anything else is a failure.
+            if not re.search(r"ERROR: .*(place|rout|BEL)", (folder / "log").read_text()):
+                raise
+        (folder / "net.json").unlink()
+
+    folder = cached("nextpnr", [tools.version(router), arguments, netlist.name], place_and_route)
+    usage = utilisation((folder / "log").read_text())
+    luts, available = usage[target.family.lut_cell]
+    if not (folder / "report.json").exists():
+        crowded = f"does not fit: no placement or routing with {luts / available:.0%} of the LUTs"
+        return replace(resources, luts=luts, fits=False, note=shortfall(usage) or crowded)
+    clocks = json.loads((folder / "report.json").read_text())["fmax"].values()
+    return replace(resources, luts=luts, fmax_mhz=min(clock["achieved"] for clock in clocks))
+
+
+def implement(
+    verilog: str, top: str, *, target: str = DEFAULT_TARGET, route: bool = True, seed: int = 1
+) -> Resources:
+    """Synthesize a design for one of :data:`TARGETS`, and place and route it if ``route``."""
+    part = find_target(target)
+    family, note = part.family, ""
+    if not (route and family.router):
+        route, note = False, "synthesis only: no clock figure"
+    elif family.needs_pins:
+        verilog, top = verilog + harness(verilog, check_name(top)), HARNESS
+        note = "includes a register for each port"
+    netlist = synthesize(verilog, top, family.synthesis)
+    cells = json.loads((netlist / "stat.json").read_text())["design"]["num_cells_by_type"]
+
+    def count(sizes: dict[str, int]) -> int:
+        return sum(
+            n * sizes[kind] for c, n in cells.items() for kind in sizes if fnmatchcase(c, kind)
         )
 
-    key = [tools.version("nextpnr-ecp5"), arguments, netlist.name]
-    report = json.loads((cached("nextpnr", key, place_and_route) / "report.json").read_text())
-    return Resources(
-        target="ecp5-25f",
-        luts=report["utilization"]["TRELLIS_COMB"]["used"],
-        flip_flops=flip_flops,
-        ram_blocks=ram,
-        fmax_mhz=min(clock["achieved"] for clock in report["fmax"].values()),
+    used = count(family.luts), count(family.flip_flops), count(family.ram_blocks)
+    resources = Resources(
+        target=target, luts=used[0], flip_flops=used[1], ram_blocks=used[2], note=note
     )
+    if part.capacity is None:
+        return resources
+    usage = zip(used, part.capacity, strict=True)
+    if missing := shortfall(dict(zip(("LUTs", "flip-flops", "block RAMs"), usage, strict=True))):
+        return replace(resources, fits=False, note=missing)
+    resources = replace(resources, fits=True)
+    return _route(netlist, part, resources, seed) if route else resources

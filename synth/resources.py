@@ -9,12 +9,20 @@ class Resources:
 
     Attributes:
         luts: Look-up tables, with those that serve as carry logic or distributed RAM.
-        ram_blocks: Block RAMs of the family's own size.
-        fmax_mhz: The highest clock rate after routing.
+        ram_blocks: Block RAMs of the family's smallest size.
+        cell_area: The area of all standard cells, in the Liberty file's unit.
+        gate_equivalents: That area over the area of the library's two-input NAND.
+        fmax_mhz: The highest clock rate after routing, or from static timing of the cells.
+        fits: Whether the part has room for the design.
+        note: What is missing from the figures, and why.
     """
 
     target: str
     luts: int | None = None
     flip_flops: int | None = None
     ram_blocks: int | None = None
+    cell_area: float | None = None
+    gate_equivalents: int | None = None
     fmax_mhz: float | None = None
+    fits: bool | None = None
+    note: str = ""

@@ -1,0 +1,76 @@
+"""Reproduces the query counts of Rowshan and Yuan (ISIT 2022).
+
+Exits with status 1 if a count is more than 10% from the published one.
+"""
+
+import argparse
+import sys
+
+from orbgrand.model import Config, load_code
+from orbgrand.sim import simulate
+
+EBN0_DB = (3, 3.5, 4, 4.5, 5, 5.5)
+# Published mean queries for eBCH(128,106) at a budget of 100,000, for p = 0, 1 and 2.
+PUBLISHED = (
+    (35686, 16838, 6430, 1949, 461, 106),
+    (16183, 8654, 3205, 994, 231, 51),
+    (8091, 4327, 1602, 497, 115, 26),
+)
+PUBLISHED_AT_BUDGET_10000 = (205, 144, 102)
+TOLERANCE = 0.1
+
+
+def print_table(title: str, *lines: list[object]) -> None:
+    print(f"{title}\n")
+    for line in (lines[0], ["--:"] * len(lines[0]), *lines[1:]):
+        print(f"| {' | '.join(map(str, line))} |")
+    print()
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--frames", type=int, default=4_000_000, help="at 5.5 dB; fewer below")
+    frames = parser.parse_args().frames
+    ebch, pac = load_code("ebch:128,106"), load_code("pac:64,44")
+
+    configs = [Config(ebch, constraints=p) for p in range(3)]
+    # Long searches are rare at a high Eb/N0, so their mean needs more frames there.
+    points = [
+        simulate(configs, [db], frames=int(frames / 4 ** (5.5 - db)), ideal=True) for db in EBN0_DB
+    ]
+    lines: list[list[object]] = [["Eb/N0, dB", *EBN0_DB]]
+    worst = 0.0
+    for p, published in enumerate(PUBLISHED):
+        ours = [point[p]["mean_queries"] for point in points]
+        worst = max(worst, *(abs(a / b - 1) for a, b in zip(ours, published, strict=True)))
+        lines += [[f"p = {p}", *map(round, ours)], [f"p = {p}, published", *published]]
+    lines.append(["BLER", *(f"{point[0]['bler']:.2e}" for point in points)])
+    print_table(f"eBCH(128,106), mean queries; at most {worst:.1%} from the published", *lines)
+
+    configs = [Config(ebch, constraints=p, budget=10_000) for p in range(3)]
+    rows = simulate(configs, [5], frames=frames, ideal=True)
+    print_table(
+        "eBCH(128,106) at 5 dB with a budget of 10,000",
+        ["p", 0, 1, 2],
+        ["mean queries", *(round(row["mean_queries"]) for row in rows)],
+        ["abandoned frames charged in full", *(round(row["mean_queries_charged"]) for row in rows)],
+        ["published", *PUBLISHED_AT_BUDGET_10000],
+    )
+
+    configs = [Config(pac, constraints=p) for p in range(4)]
+    rows = simulate(configs, [4], frames=frames // 5, ideal=True)
+    gains = [rows[0]["mean_queries"] / row["mean_queries"] for row in rows]
+    print_table(
+        "PAC(64,44) at 4 dB",
+        ["p", 0, 1, 2, 3],
+        ["weights of the checks", *([r.bit_count() for r in c.checks.rows] for c in configs)],
+        ["mean queries", *(round(row["mean_queries"]) for row in rows)],
+        ["gain", *(f"{gain:.2f}" for gain in gains)],
+        ["BLER", *(f"{row['bler']:.2e}" for row in rows)],
+    )
+    worst = max(worst, *(abs(gain / 2**p - 1) for p, gain in enumerate(gains)))
+    return int(worst > TOLERANCE)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

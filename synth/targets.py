@@ -1,0 +1,67 @@
+"""The FPGA families and parts that designs can be measured on."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Family:
+    """How to synthesize for a family, and to read the result.
+
+    Attributes:
+        luts, flip_flops, ram_blocks: How many of each a Yosys cell takes, by a pattern of its name.
+        router: The nextpnr for it, if there is one.
+        lut_cell: What nextpnr calls a look-up table's place.
+        needs_pins: Whether nextpnr can only route a design whose ports fit the package.
+    """
+
+    synthesis: str
+    luts: dict[str, int]
+    flip_flops: dict[str, int]
+    ram_blocks: dict[str, int]
+    router: str = ""
+    lut_cell: str = ""
+    needs_pins: bool = False
+
+
+@dataclass(frozen=True)
+class Target:
+    """A part: nextpnr's arguments for it, and its LUTs, flip-flops and block RAMs."""
+
+    family: Family
+    arguments: str = ""
+    capacity: tuple[int, int, int] | None = None
+
+
+_ECP5 = Family(
+    "synth_ecp5",
+    luts={"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6},
+    flip_flops={"TRELLIS_FF": 1},
+    ram_blocks={"DP16KD": 1, "PDPW16KD": 1},
+    router="nextpnr-ecp5",
+    lut_cell="TRELLIS_COMB",
+)
+_ICE40 = Family(
+    "synth_ice40",
+    luts={"SB_LUT4": 1},
+    flip_flops={"SB_DFF*": 1},
+    ram_blocks={"SB_RAM40_4K*": 1},
+    router="nextpnr-ice40",
+    lut_cell="ICESTORM_LC",
+    needs_pins=True,
+)
+_XC7 = Family(
+    "synth_xilinx -family xc7 -flatten -noiopad",
+    luts={"LUT?": 1, "INV": 1, "SRL*": 1, "RAM??M": 4, "RAM64X1D": 2, "RAM128X1D": 4},
+    flip_flops={"FD?E": 1},
+    ram_blocks={"RAMB18E1": 1, "RAMB36E1": 2},
+)
+
+TARGETS = {
+    "ecp5-25f": Target(_ECP5, "--25k --package CABGA381 --out-of-context", (24288, 24288, 56)),
+    "ecp5-45f": Target(_ECP5, "--45k --package CABGA381 --out-of-context", (43848, 43848, 108)),
+    "ecp5-85f": Target(_ECP5, "--85k --package CABGA381 --out-of-context", (83640, 83640, 208)),
+    "ice40-up5k": Target(_ICE40, "--up5k --package sg48", (5280, 5280, 30)),
+    "ice40-hx8k": Target(_ICE40, "--hx8k --package ct256", (7680, 7680, 32)),
+    "xc7": Target(_XC7),
+}
+DEFAULT_TARGET = "ecp5-25f"

@@ -1,0 +1,137 @@
+"""``report`` and ``simulate`` as users run them."""
+
+import csv
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+from orbgrand.cli.tables import Column, csv_table, markdown_table, text_table
+from orbgrand.synth import implement
+from support import needs
+
+TINY = ["ebch:8,4", "--budget", "12", "--llrs-per-beat", "1", "--llr-bits", "3"]
+OSU018 = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
+COUNTER = """
+module counter(clk, step, total);
+  input clk;
+  input [15:0] step;
+  output [15:0] total;
+  reg [15:0] total;
+  reg [15:0] history [0:%d];
+  reg [15:0] old;
+  always @(posedge clk) begin
+    total <= total + old;
+    old <= history[step];
+    history[total] <= step;
+  end
+endmodule
+"""
+
+
+def test_a_report_has_cycles_resources_and_rates(orbgrand):
+    command = ["report", *TINY, "-p", "1", "--ebn0", "0,6", "--frames", "300"]
+    result = orbgrand(*command, "--json", "--plot", "plot.png")
+    noisy, quiet = json.loads(result.out)
+    assert noisy["mean_cycles"] > quiet["mean_cycles"] >= 8 and "[3/3]" in result.err
+    assert noisy["mean_cycles"] < noisy["p99_cycles"] <= noisy["highest_cycles"]
+    assert 200 < noisy["luts"] < 3000 and noisy["flip_flops"] > 100 and noisy["fits"]
+    assert noisy["info_mbps"] == pytest.approx(4 * noisy["fmax_mhz"] / noisy["mean_cycles"])
+    assert noisy["mbps_per_klut"] == pytest.approx(1000 * noisy["info_mbps"] / noisy["luts"])
+    assert Path("plot.png").read_bytes().startswith(b"\x89PNG")
+
+    [row, _] = csv.DictReader(orbgrand(*command, "--csv").out.splitlines())
+    assert float(row["mean_cycles"]) == noisy["mean_cycles"]
+    quick = orbgrand(*command, "--synth-only", "--markdown", "--plot", "plot.svg").out
+    assert "no clock figure" in quick and "| LUTs |" in quick and "MHz" not in quick
+
+
+def test_a_sweep_gives_the_gain_over_no_constraints(orbgrand):
+    design = ["ebch:32,16", "--budget", "4000", "-p", "0,2", "--also", "solve", "--ebn0", "2"]
+    rows = json.loads(orbgrand("report", *design, "--target", "none", "--json").out)
+    assert [(row["engine"], row["constraints"]) for row in rows] == [
+        ("filter", 0), ("filter", 2), ("solve", 16)
+    ]  # fmt: skip
+    assert rows[0]["gain"] == 1 and 3 < rows[1]["gain"] < 4.2 < rows[2]["gain"]
+    assert len({row["bler"] for row in rows}) == 1
+
+
+def test_ice40_is_routed_inside_a_harness():
+    result = implement(COUNTER % 255, "counter", target="ice40-up5k")
+    assert result.ram_blocks == 1 and result.flip_flops >= 48 and 20 < result.fmax_mhz < 300
+
+
+def test_a_design_that_does_not_fit_says_by_how_much():
+    result = implement(COUNTER % 8191, "counter", target="ice40-up5k")
+    assert not result.fits and result.fmax_mhz is None
+    assert result.note == "does not fit: 32 block RAMs of 30 (2 too many)"
+
+
+def test_xilinx_counts():
+    result = implement(COUNTER % 2047, "counter", target="xc7")
+    assert result.ram_blocks == 2 and result.luts >= 16 and "no clock figure" in result.note
+
+
+def test_standard_cells(orbgrand):
+    needs(OSU018.exists() and shutil.which("sta"), "qflow-tech-osu018 or opensta")
+    shutil.copy(OSU018, "my cells; exit.lib")
+    result = orbgrand("report", *TINY, "-p", "1", "--liberty", "my cells; exit.lib", "--json")
+    [row] = json.loads(result.out)
+    # In this library a two-input NAND has area 24, and a flip-flop 96.
+    assert row["gate_equivalents"] == round(row["cell_area"] / 24) > 4 * row["flip_flops"]
+    assert 100 < row["fmax_mhz"] < 1500
+
+
+def test_an_interrupt_stops_the_tools_and_keeps_no_half_result(tmp_path):
+    command = [sys.executable, "-m", "orbgrand", "report", *TINY, "--target", "none"]
+    environment = os.environ | {"ORBGRAND_CACHE": str(tmp_path)}
+    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as process:
+        deadline = time.monotonic() + 120
+        while not list(tmp_path.glob("*/*.partial/all.cpp")) and time.monotonic() < deadline:
+            time.sleep(0.05)
+        time.sleep(0.3)
+        tools = psutil.Process(process.pid).children()
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=60)[1] == "orbgrand: interrupted\n"
+    assert process.returncode == 130 and tools and not any(tool.is_running() for tool in tools)
+    assert {path.suffix for path in tmp_path.glob("throughput/*")} <= {".lock", ".partial"}
+
+
+def test_simulate(orbgrand):
+    command = ["simulate", "ebch:32,21", "--ebn0", "3,30", "-p", "0,1", "--frames", "3000"]
+    rows = json.loads(orbgrand(*command, "--json", "--plot", "plot.pdf").out)
+    assert [(r["ebn0_db"], r["constraints"]) for r in rows] == [(3, 0), (3, 1), (30, 0), (30, 1)]
+    assert rows[0]["mean_queries"] == pytest.approx(2 * rows[1]["mean_queries"], rel=0.1)
+    assert rows[0]["bler"] > 0 == rows[2]["bler"] and Path("plot.pdf").stat().st_size > 1000
+    assert "BLER" in orbgrand("simulate", "ebch:8,4", "--ebn0", "30", "--plot", "zero.png").out
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("report --target stratix", "one of ecp5-25f"),
+        ("report --liberty missing.lib", "cannot read missing.lib"),
+        ("report --frames 0", "at least 1, not 0"),
+        ("report --plot out.txt", "must end in .png"),
+        ("simulate --ebn0 nan", "from -100 to 100 dB"),
+        ("simulate --errors 0", "at least 1, not 0"),
+        ("simulate --max-cycles 9", "use report"),
+    ],
+)
+def test_bad_options(orbgrand, words, message):
+    result = orbgrand(*words.split(), "ebch:8,4")
+    assert result.status == 2 and message in result.err
+
+
+def test_names_stay_text_in_every_table():
+    rows, columns = [{"code": "=1|<b>\x1b", "x": -1}], [Column("code", "code")]
+    assert csv_table(rows) == "code,x\n'=1|<b>\\x1b,-1\n"
+    assert markdown_table(rows, columns).endswith("| =1\\|\\<b\\>\\\\x1b |\n")
+    assert "\x1b" not in text_table(rows, columns)
