@@ -1,38 +1,91 @@
-"""Decode a file of LLRs, a frame a line, into a word a line."""
+"""Decode frames of LLRs into a line of 0 and 1 each."""
 
 import argparse
-from pathlib import Path
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import Any
 
-import numpy as np
-
-from orbgrand.model import InputError, decode
+from orbgrand.model import Config, InputError, gf2, read_llrs
+from orbgrand.model.files.llrs import RAW_FORMATS
+from orbgrand.model.status import FOUND, LATE, WEIGHT_SHIFT, port_values
 
 from .options import add_design_options, config_from
+
+Backend = Callable[[Sequence[Any]], list[tuple[gf2.Bits, int]]]
+
+_RTL_FRAMES = 2048
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser)
-    parser.add_argument("file", metavar="FILE", help="the LLRs; negative means bit 1")
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="text with a frame a line, .npy, .npz or .mat; - for standard input",
+    )
     parser.add_argument(
         "--backend",
         choices=("model", "rtl"),
-        default="model",
         help="the golden model (default), or the Verilog under Verilator",
     )
+    group = parser.add_argument_group("LLR options")
+    group.add_argument("--scale", type=float, help="multiply LLRs by this before rounding them")
+    group.add_argument(
+        "--flip-sign", action="store_true", help="positive means bit 1 (default: negative does)"
+    )
+    group.add_argument("--raw", choices=RAW_FORMATS, help="FILE is bare little-endian values")
+    group.add_argument("--llr-variable", metavar="NAME", help="the array to take from FILE")
+    group.add_argument("--llr-transpose", action="store_true", help="a frame is a column")
+    group = parser.add_argument_group("output")
+    group.add_argument("--message", action="store_true", help="print the k message bits instead")
+    group.add_argument(
+        "--status",
+        action="store_true",
+        help="add found, abandoned, late-found or late, and the logistic weight",
+    )
+
+
+def _backend(config: Config, args: argparse.Namespace) -> tuple[Backend, int]:
+    """A function from frames to their words and ``tuser``, and how many frames it likes at once."""
+    if args.backend == "rtl":
+        from orbgrand.sim import RtlDecoder
+
+        rtl = cache(lambda: RtlDecoder(config))  # Not before the file has proved readable.
+        return lambda frames: rtl().decode(frames).pairs(), _RTL_FRAMES
+    return lambda frames: [port_values(config, frame) for frame in frames], 1
+
+
+def _chunks(frames: Iterator[Any], size: int) -> Iterator[list[Any]]:
+    """Lists of frames. Those in front of a bad one come out before its error does."""
+    chunk = []
+    try:
+        for frame in frames:
+            chunk.append(frame)
+            if len(chunk) == size:
+                yield chunk
+                chunk = []
+    except InputError:
+        yield from filter(None, [chunk])
+        raise
+    yield from filter(None, [chunk])
 
 
 def run(args: argparse.Namespace) -> None:
     config = config_from(args)
-    try:
-        lines = Path(args.file).read_text().replace(",", " ").splitlines()
-        frames = np.loadtxt(lines, dtype=int, ndmin=2)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {args.file}: {error}") from None
-    if args.backend == "rtl":
-        from orbgrand.sim import RtlDecoder
-
-        words = list(RtlDecoder(config).decode(frames).words)
-    else:
-        words = [decode(config, frame).word for frame in frames]
-    for word in words:
-        print("".join(map(str, word)))
+    frames = read_llrs(
+        config,
+        sys.stdin.buffer if args.file == "-" else args.file,
+        scale=args.scale,
+        flip_sign=args.flip_sign,
+        raw=args.raw,
+        variable=args.llr_variable,
+        transpose=args.llr_transpose,
+    )
+    backend, size = _backend(config, args)
+    names = {FOUND: "found", 0: "abandoned", FOUND | LATE: "late-found", LATE: "late"}
+    for chunk in _chunks(frames, size):
+        for word, user in backend(chunk):
+            bits = config.code.message(word) if args.message else word
+            status = [names[user & (FOUND | LATE)], user >> WEIGHT_SHIFT] if args.status else []
+            print((bits + ord("0")).tobytes().decode(), *status, flush=args.file == "-")

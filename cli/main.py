@@ -11,6 +11,7 @@ from orbgrand import __version__
 from orbgrand.model import OrbgrandError
 
 from . import decode, generate, info, report, simulate, verify
+from .options import families_help
 
 # Each command imports its heavy libraries only when it runs, so that --help answers at once.
 _COMMANDS = (generate, verify, decode, info, simulate, report)
@@ -30,7 +31,9 @@ class _Formatter(logging.Formatter):
 def build_parser() -> argparse.ArgumentParser:
     """The parser of the whole command line."""
     layout = argparse.RawDescriptionHelpFormatter
-    parser = _Parser(prog="orbgrand", description=__doc__, formatter_class=layout)
+    parser = _Parser(
+        prog="orbgrand", description=__doc__, epilog=families_help(), formatter_class=layout
+    )
     parser.add_argument("--version", action="version", version=f"orbgrand {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for module in _COMMANDS:

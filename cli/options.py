@@ -1,14 +1,19 @@
 """The options that several commands share."""
 
 import argparse
+import logging
 from collections.abc import Callable
 from itertools import product
 from typing import Any, TypeVar
 
 from orbgrand.model import Config, load_code
+from orbgrand.model.advice import advice
+from orbgrand.model.catalogue import FAMILIES
 from orbgrand.model.config import BUS_WIDTHS, DEFAULT_BUDGET, ENGINES, FRAME_BUFFERS
+from orbgrand.model.files.alist import LISTS
 
 T = TypeVar("T")
+_READING = ("generator", "transpose", "variable", "alist_lists")
 _SWEPT = ("engine", "checkers", "constraints")
 _FIXED = (
     "constraint_rows",
@@ -33,9 +38,27 @@ def listed(kind: Callable[[str], T], example: str) -> Callable[[str], list[T]]:
     return parse
 
 
+def families_help() -> str:
+    """What CODE can be."""
+    lines = [
+        "CODE is a matrix file (0/1 text, alist, .npy, .npz or .mat) or one of these families:"
+    ]
+    for name, family in FAMILIES.items():
+        lines += [f"  {family.help}", "      " + "   ".join(f"{name}:{e}" for e in family.examples)]
+    return "\n".join([*lines, "Any family takes shorten=S, which drops S message bits."])
+
+
 def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...] = ()) -> None:
     """Add CODE and the options that determine a decoder. Those in ``sweep`` take lists."""
     parser.add_argument("code", metavar="CODE", help="a family, such as ebch:128,106, or a file")
+    parser.epilog = families_help()
+    group = parser.add_argument_group("options for a CODE file")
+    group.add_argument("--generator", action="store_true", help="it holds G, not H")
+    group.add_argument(
+        "--transpose", action=argparse.BooleanOptionalAction, help="each of its rows is a position"
+    )
+    group.add_argument("--variable", metavar="NAME", help="the array to take, if it has several")
+    group.add_argument("--alist-lists", choices=LISTS, help="trust only these lists of an alist")
     group = parser.add_argument_group("design options")
 
     def swept(name: str, kind: Callable[[str], Any], example: str, text: str) -> dict[str, Any]:
@@ -100,13 +123,15 @@ def add_ebn0(parser: argparse.ArgumentParser) -> None:
 
 def configs_from(args: argparse.Namespace) -> list[Config]:
     """A configuration for each combination of the design options."""
-    code = load_code(args.code)
+    code = load_code(args.code, **{name: getattr(args, name) for name in _READING})
     fixed = {name: getattr(args, name) for name in _FIXED}
     values = (getattr(args, name) for name in _SWEPT)
     configs = []
     for choice in product(*(value if isinstance(value, list) else [value] for value in values)):
         options = fixed | dict(zip(_SWEPT, choice, strict=True))
         configs.append(Config(code, **{k: v for k, v in options.items() if v is not None}))
+    for message in dict.fromkeys(message for config in configs for message in advice(config)):
+        logging.getLogger("orbgrand").warning("%s", message)
     return list(dict.fromkeys(configs))
 
 

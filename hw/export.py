@@ -3,6 +3,7 @@
 
 import json
 import os
+import re
 import shlex
 from pathlib import Path
 from typing import Any
@@ -46,7 +47,8 @@ def _command(config: Config, name: str, top: str) -> str:
         "--frame-buffers": config.slots,
     }
     words = [f"{flag} {value}" for flag, value in options.items() if value is not None]
-    return f"orbgrand generate {shlex.quote(config.code.name)} {' '.join(words)} -o ."
+    code = re.sub("^-", "./-", config.code.name)
+    return f"orbgrand generate {shlex.join([code, *config.code.flags])} {' '.join(words)} -o ."
 
 
 def verilog(config: Config, *, name: str | None = None, top: str = "decoder") -> str:

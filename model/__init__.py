@@ -7,6 +7,7 @@ from .config import Config
 from .constraints import Constraints
 from .cycles import search_cycles
 from .errors import InputError, OrbgrandError, ToolError
+from .files.llrs import read_llrs
 from .frame import Result
 from .golden import decode
 from .order import Limit, patterns
@@ -29,5 +30,6 @@ __all__ = [
     "noisy_frames",
     "patterns",
     "quantise",
+    "read_llrs",
     "search_cycles",
 ]

@@ -67,12 +67,14 @@ class Code:
         rows: The parity checks as given, redundant ones included; bit i is position i.
         encoder: The codeword of each message bit. Left empty, the encoder is systematic on the
             earliest positions that allow it.
+        flags: The command line's flags that read it from its file.
     """
 
     name: str = "code"
     n: int
     rows: tuple[int, ...] = field(repr=False)
     encoder: tuple[int, ...] = field(default=(), repr=False)
+    flags: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         check_length(self.n)

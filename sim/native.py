@@ -13,8 +13,9 @@ from orbgrand.hw.toolchain import run_tool
 from orbgrand.model.config import Config
 from orbgrand.model.frame import llr_bytes
 from orbgrand.model.gf2 import Bits
+from orbgrand.model.status import FOUND, LATE, WEIGHT_SHIFT
 
-from .stimulus import FOUND, LATE, WEIGHT_SHIFT, Traffic, packet
+from .stimulus import Traffic, packet
 from .verification import BENCH_TOP
 from .verilator import build_simulator
 
@@ -34,6 +35,10 @@ class RtlResults:
     tuser: NDArray[np.uint32]
     arrived: NDArray[np.int64]
     departed: NDArray[np.int64]
+
+    def pairs(self) -> list[tuple[Bits, int]]:
+        """Each word with its ``tuser``."""
+        return list(zip(self.words, self.tuser.tolist(), strict=True))
 
     @property
     def found(self) -> NDArray[np.bool_]:

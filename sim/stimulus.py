@@ -8,11 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from orbgrand.model import gf2
 from orbgrand.model.config import Config
-from orbgrand.model.frame import Frame
-from orbgrand.model.golden import outcome
-
-FOUND, MISFRAMED, LATE = 1, 2, 4
-WEIGHT_SHIFT = 16
+from orbgrand.model.status import MISFRAMED, port_values
 
 
 @dataclass(frozen=True)
@@ -60,10 +56,8 @@ def expected_output(config: Config, data: bytes) -> tuple[int, int]:
     llrs = llrs_of(config, data)
     if not is_well_framed(config, data):
         return gf2.pack(llrs < 0), MISFRAMED
-    frame = Frame.receive(config, llrs)
-    ranks, late = outcome(config, frame)
-    user = 0 if ranks is None else FOUND | sum(ranks) << WEIGHT_SHIFT
-    return gf2.pack(frame.flipped(ranks or ())), user | LATE * late
+    word, user = port_values(config, llrs)
+    return gf2.pack(word), user
 
 
 def beats_of(config: Config, packets: Sequence[bytes]) -> list[tuple[int, bool]]:

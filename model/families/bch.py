@@ -1,8 +1,8 @@
-"""Narrow-sense primitive BCH codes and their extensions."""
+"""Narrow-sense primitive BCH codes and their extensions. Hamming codes are among them."""
 
 from .. import gf2
 from ..code import MAX_REDUNDANCY, Code
-from ..errors import InputError
+from .nearest import no_such_code
 
 _PRIMITIVE = {2: 0x7, 3: 0xB, 4: 0x13, 5: 0x25, 6: 0x43, 7: 0x89, 8: 0x11D, 9: 0x211, 10: 0x409}
 
@@ -28,21 +28,34 @@ def _parity_checks(degree: int) -> dict[int, tuple[int, ...]]:
     return codes
 
 
-def bch(n: int, k: int, *, extended: bool = False) -> Code:
-    """A BCH code. The extended code has its overall parity at position 0 and in row 0."""
-    family = "ebch" if extended else "bch"
+def _build(family: str, n: int, k: int, *, extended: bool, hamming: bool) -> Code:
     degrees = {(1 << m) - 1 + extended: m for m in _PRIMITIVE if extended or m > 2}
     length = min(degrees, key=lambda valid: abs(valid - n))
-    codes = {
-        dimension: rows
-        for dimension, rows in _parity_checks(degrees[length]).items()
-        if length - dimension <= MAX_REDUNDANCY
-    }
-    if n != length or k not in codes:
-        nearest = sorted(sorted(codes, key=lambda valid: abs(valid - k))[:2])
-        raise InputError(
-            f"there is no code {family}:{n},{k} with n - k up to {MAX_REDUNDANCY}; the nearest: "
-            + " and ".join(f"{family}:{length},{valid}" for valid in nearest)
-        )
+    codes = _parity_checks(degrees[length])
+    valid = [(length, each) for each in codes if length - each <= MAX_REDUNDANCY]
+    if hamming:
+        valid = [(each, each - extended - m) for each, m in degrees.items()]
+    if (n, k) not in valid:
+        raise no_such_code(family, n, k, valid)
     rows = ((1 << n) - 1, *(row << 1 for row in codes[k])) if extended else codes[k]
-    return Code(name=f"{family}:{n},{k}", n=n, rows=rows)
+    return Code(n=n, rows=rows)
+
+
+def bch(n: int, k: int) -> Code:
+    """A BCH code."""
+    return _build("bch", n, k, extended=False, hamming=False)
+
+
+def extended_bch(n: int, k: int) -> Code:
+    """A BCH code with an overall parity bit, at position 0 and in row 0."""
+    return _build("ebch", n, k, extended=True, hamming=False)
+
+
+def hamming(n: int, k: int) -> Code:
+    """A Hamming code, in its cyclic form."""
+    return _build("hamming", n, k, extended=False, hamming=True)
+
+
+def extended_hamming(n: int, k: int) -> Code:
+    """A Hamming code with an overall parity bit, at position 0 and in row 0."""
+    return _build("ehamming", n, k, extended=True, hamming=True)

@@ -5,8 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from support import EXPECTED, VECTORS
-
 SMALL = ["ebch:8,4", "-p", "2", "--budget", "20"]
 
 
@@ -79,13 +77,6 @@ def test_verify_passes_its_own_verilog_and_fails_another_design(orbgrand):
     assert good.status == 0 and good.out.startswith("PASS: 40 frames")
     bad = orbgrand("verify", *SMALL, "--llr-bits", "3", "--verilog", "dut.v")
     assert bad.status == 1 and "first difference at cycle" in bad.out
-
-
-@pytest.mark.parametrize("backend", ["model", "rtl"])
-def test_decode(orbgrand, backend):
-    llrs = VECTORS / "ebch_128_106.llr.csv"
-    result = orbgrand("decode", "ebch:128,106", llrs, "-p", "3", "--backend", backend)
-    assert result.out.split() == [row["word"] for row in EXPECTED]
 
 
 def test_info(orbgrand):

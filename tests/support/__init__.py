@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import csv
+import io
 import os
 import shutil
 from pathlib import Path
@@ -66,3 +67,21 @@ def configs(draw, **fixed):
         limit: st.integers(1, 600 if limit == "budget" else 40),
     }
     return Config(code, **draw(st.fixed_dictionaries(options)) | fixed)
+
+
+def saved(save, *arguments, **options):
+    """The bytes that a function such as ``numpy.save`` writes."""
+    file = io.BytesIO()
+    save(file, *arguments, **options)
+    return file.getvalue()
+
+
+@st.composite
+def damaged(draw, files):
+    """One of some good files, with a few stretches replaced."""
+    data = draw(st.sampled_from(range(len(files))).map(files.__getitem__))
+    data = bytearray(data.encode() if isinstance(data, str) else data)
+    for _ in range(draw(st.integers(1, 3))):
+        at, new = draw(st.integers(0, len(data))), draw(st.binary(max_size=4))
+        data[at : at + draw(st.sampled_from([len(new), len(new), 0, 50, len(data)]))] = new
+    return bytes(data)

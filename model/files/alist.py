@@ -1,0 +1,103 @@
+"""MacKay's alist format: a sparse matrix listed by columns and again by rows."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..errors import InputError
+from ..gf2 import Bits
+from .arrays import MAX_ROWS, check_matrix_shape
+from .source import Source
+from .text import Row, number_of
+
+LISTS = ("columns", "rows")
+_NOT_BINARY = "a non-binary alist, and only binary codes can be decoded: use its binary image"
+
+
+def is_alist(rows: Sequence[Row]) -> bool:
+    """Whether the first rows are an alist's sizes and highest weights. No matrix is that narrow."""
+    return [len(row.cells) for row in rows[:2]] in ([2, 2], [3, 2]) and not (
+        {float(cell) for cell in rows[0].cells if cell.isdecimal()} <= {0, 1}
+    )
+
+
+class _Parser:
+    def __init__(self, source: Source, rows: Iterator[Row]) -> None:
+        self.source, self.rows, self.line = source, rows, 0
+        self.following = next(rows, None)
+
+    def error(self, problem: str) -> InputError:
+        return self.source.error(problem, self.line)
+
+    def take(self, what: str, remedy: str = "") -> list[int]:
+        if self.following is None:
+            raise self.error(f"the file ends before {what}: it is cut short{remedy}")
+        row, self.following = self.following, next(self.rows, None)
+        self.line = row.line
+        if len(row.cells) > 2 * MAX_ROWS:
+            raise self.error(f"{what} cannot have {len(row.cells)} entries")
+        values = [number_of(self.source, row, cell) for cell in row.cells]
+        if not all(value.is_integer() and value >= 0 for value in values):
+            raise self.error(f"{what} must be whole numbers, 0 or more")
+        return list(map(int, values))
+
+    def weights(self, kind: str, count: int) -> list[int]:
+        values: list[int] = []
+        while len(values) < count:
+            values += self.take(f"the {kind} weights")
+        if len(values) != count:
+            raise self.error(f"the header promises {count} {kind} weights, which do not end here")
+        return values
+
+    def lists(
+        self, kind: str, weights: list[int], length: int, trust: bool
+    ) -> tuple[Bits, list[int]]:
+        """A 0/1 row for each list, and its line."""
+        other = "row" if kind == "column" else "column"
+        remedy = f"; to go by the {other} lists alone, pass --alist-lists {other}s"
+        matrix, lines = np.zeros((len(weights), length), dtype=np.uint8), []
+        for index, weight in enumerate(weights):
+            what, entries = f"{kind} {index + 1}", []
+            # Without padding, an empty list is an empty line, and those are gone.
+            if weight or (self.following and set(self.following.cells) == {"0"}):
+                entries = [
+                    v for v in self.take(f"the list of {what}", remedy * (kind == "row")) if v
+                ]
+            lines.append(self.line)
+            if not trust:
+                continue
+            if len(entries) != weight:
+                pairs = f"; if they are pairs, it is {_NOT_BINARY}" * (len(entries) == 2 * weight)
+                count = f"{what} has {len(entries)} entries, but weight {weight}"
+                raise self.error(count + (pairs or remedy))
+            if max(entries, default=0) > length or len(set(entries)) < weight:
+                raise self.error(f"{what} repeats a {other}, or names one past {length}{remedy}")
+            matrix[index, [entry - 1 for entry in entries]] = 1
+        return matrix, lines
+
+
+def read_alist(source: Source, rows: Iterator[Row], trusted: str | None) -> Bits:
+    """The matrix that both lists give, or that the ``trusted`` one does."""
+    parser = _Parser(source, rows)
+    n, m, *field = parser.take("the sizes")
+    if field not in ([], [2]):
+        raise parser.error(f"the header names GF({field[0]}), so this is {_NOT_BINARY}")
+    check_matrix_shape(source, (m, n), parser.line)
+    parser.take("the highest weights")
+    column_weights, row_weights = parser.weights("column", n), parser.weights("row", m)
+    by_column, column_lines = parser.lists("column", column_weights, m, trusted != "rows")
+    if trusted == "columns":
+        return by_column.T
+    by_row, row_lines = parser.lists("row", row_weights, n, True)
+    if parser.following:
+        raise source.error(
+            "there is more after the last row's list: remove it", parser.following.line
+        )
+    if trusted is None and len(differences := np.argwhere(by_row != by_column.T)):
+        row, column = differences[0]
+        raise source.error(
+            f"the list of row {row + 1} and that of column {column + 1}, on line "
+            f"{column_lines[column]}, disagree; pass --alist-lists columns or --alist-lists rows",
+            row_lines[row],
+        )
+    return by_row

@@ -1,0 +1,151 @@
+"""``decode`` on LLR files in the forms that users have them."""
+
+import io
+import subprocess
+import sys
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from orbgrand.model import Config, InputError, read_llrs
+from support import EBCH, EXPECTED, LLRS, VECTORS, damaged, saved, text
+
+FRAMES = LLRS[-7:].astype(int)
+WORDS = [row["word"] for row in EXPECTED[-7:]]
+CSV = saved(np.savetxt, FRAMES, "%d", ",").decode()
+FORMS = {
+    "csv": (CSV, []),
+    "titled utf-16": (("Frames at 4 dB\r\n\r\n" + CSV.replace(",", ";")).encode("utf-16"), []),
+    "floats": (saved(np.savetxt, FRAMES / 8), ["--scale", "8"]),
+    "decimal commas": (
+        saved(np.savetxt, FRAMES / 4, "%.2f", ";").replace(b".", b","),
+        ["--scale=4"],
+    ),
+    "matlab": (f"llr = [{CSV.replace(chr(10), ';')}];", []),
+    "python": (str(FRAMES.tolist()), []),
+    "flipped": (saved(np.savetxt, -FRAMES), ["--flip-sign"]),
+    "infinite": (
+        saved(np.savetxt, np.where(abs(FRAMES) > 30, np.copysign(np.inf, FRAMES), FRAMES)),
+        [],
+    ),
+    "npy": (saved(np.save, FRAMES.astype(">i2")), []),
+    "npy by column": (saved(np.save, np.asfortranarray(FRAMES)), []),
+    "npy flat": (saved(np.save, FRAMES.ravel()), []),
+    "npy transposed": (saved(np.save, FRAMES.T), ["--llr-transpose"]),
+    "npz": (saved(np.savez, a=FRAMES, b=-FRAMES), ["--llr-variable", "a"]),
+    "mat": (saved(scipy.io.savemat, {"run": {"llr": FRAMES.T, "snr": 4}}), ["--llr-transpose"]),
+    "int8": (FRAMES.astype(np.int8).tobytes(), ["--raw", "int8"]),
+    "float32": (FRAMES.astype("<f4").tobytes(), ["--raw", "float32"]),
+}
+
+
+@pytest.fixture
+def decode(orbgrand):
+    def run(data, *options):
+        Path("llrs").write_bytes(data.encode() if isinstance(data, str) else data)
+        return orbgrand("decode", "ebch:128,106", "llrs", *options)
+
+    return run
+
+
+@pytest.mark.parametrize("backend", ["model", "rtl"])
+def test_the_reference_vectors_with_their_status(decode, backend):
+    data = (VECTORS / "ebch_128_106.llr.csv").read_text() + "1,2\n"
+    result = decode(data, "-p", "3", "--status", "--backend", backend)
+    assert [line.split() for line in result.out.splitlines()] == [
+        [
+            row["word"],
+            "found" if row["found"] == "1" else "abandoned",
+            str(sum(map(int, row["ranks"].split()))),
+        ]
+        for row in EXPECTED
+    ]
+    assert result.status == 2 and "line 127: a frame has n = 128" in result.err
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_words(decode, form):
+    result = decode(FORMS[form][0], *FORMS[form][1])
+    assert (result.status, result.out.split()) == (0, WORDS)
+
+
+def test_message_bits(decode):
+    message = np.random.default_rng(0).integers(0, 2, 106)
+    llrs = np.where(EBCH.encode(message), -20, 20)
+    llrs[7] //= -10
+    assert decode(str(llrs.tolist()), "--message").out == text(message) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("factor", "options", "warning"),
+    [
+        (0.01, [], "most LLRs round to zero: try --scale"),
+        (1, ["--scale", "50"], "most LLRs saturate at 31"),
+        (0.33, [], "no --scale is given"),
+        (0.25, ["--scale", "2"], ""),
+    ],
+)
+def test_a_poor_scale_gets_a_warning(decode, factor, options, warning):
+    result = decode(saved(np.savetxt, LLRS[:5] * factor), *options)
+    assert result.status == 0 and warning in result.err and bool(warning) == bool(result.err)
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "message"),
+    [
+        (CSV + "\n" + "1," * 127 + "NaN", [], "line 9: LLR 128 is NaN"),
+        (CSV + "1," * 127 + "x", [], "line 8: 'x' is not a number"),
+        (saved(np.save, np.full((2, 128), np.nan)), [], "frame 1: LLR 1 is NaN"),
+        (saved(np.save, FRAMES.T), [], "pass --llr-transpose"),
+        (saved(np.save, FRAMES)[:-1], [], "frame 7 is cut short"),
+        (FORMS["npz"][0], [], "pass --llr-variable with one of 'a', 'b'"),
+        (FORMS["int8"][0], [], "pass --raw int8"),
+        (FORMS["int8"][0][:-1], ["--raw", "int8"], "frame 7 is cut short"),
+        ("(2.5)," + "1," * 127, [], "line 1: (2.5) is a spreadsheet's"),
+        ("", [], "no frame"),
+        (CSV, ["--scale", "0"], "positive number"),
+    ],
+    ids=lambda value: value[:12] if isinstance(value, str) else "",
+)
+def test_bad_files(decode, data, options, message):
+    result = decode(data, *options)
+    assert result.status == 2 and message in result.err
+
+
+def test_standard_input_is_answered_frame_by_frame():
+    command = [sys.executable, "-m", "orbgrand", "decode", "ebch:128,106", "-"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as process:
+        for line, word in zip(CSV.splitlines(keepends=True), WORDS, strict=True):
+            process.stdin.write(line)
+            process.stdin.flush()
+            assert process.stdout.readline() == word + "\n"
+    assert process.returncode == 0
+
+
+@pytest.mark.parametrize(
+    "data", [CSV.encode() * 500, saved(np.save, np.tile(FRAMES, (500, 1)))], ids=["text", "npy"]
+)
+def test_memory_does_not_grow_with_the_file(data):
+    frames = read_llrs(Config(EBCH), io.BytesIO(data))
+    tracemalloc.start()
+    count = sum(1 for _ in frames)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert count == 3500 and peak < 1 << 20 < len(data)
+
+
+@settings(max_examples=400)
+@given(st.binary() | damaged([data for form, (data, _) in FORMS.items() if form != "mat"]))
+def test_any_bytes_give_frames_or_a_clear_error(data):
+    try:
+        frames = list(read_llrs(Config(EBCH), io.BytesIO(data)))
+    except InputError as error:
+        assert str(error).startswith("the input")
+    else:
+        assert frames and all(frame.shape == (128,) and abs(frame).max() <= 31 for frame in frames)
