@@ -4,7 +4,7 @@ BIN := .venv/bin
 CODE := ebch:128,106
 PACKAGES := $(patsubst %/__init__.py,%,$(filter-out api/%,$(wildcard */__init__.py)))
 
-.PHONY: demo test reproduce lint clean
+.PHONY: demo test test-long reproduce lint clean
 
 .venv/installed: pyproject.toml
 	@echo "Installing orbgrand and its tools into .venv"
@@ -18,7 +18,10 @@ demo: .venv/installed
 	$(BIN)/orbgrand report $(CODE) -p 0,1,2,3 --also solve --frames 500 --synth-only
 
 test: .venv/installed
-	$(BIN)/python -m pytest --numprocesses auto --quiet
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal --quiet -m "not long"
+
+test-long: .venv/installed
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal --quiet -m long
 
 reproduce: .venv/installed
 	$(BIN)/python benchmarks/paper.py

@@ -1,6 +1,6 @@
 """A generator of constrained ORBGRAND decoders for FPGAs and ASICs.
 
-The public API is what ``orbgrand.model``, ``orbgrand.hw``, ``orbgrand.sim`` and ``orbgrand.synth``
+The public API is what ``model``, ``hw``, ``sim``, ``synth``, ``boards``, ``export`` and ``report``
 list in ``__all__``. Their submodules are internal.
 """
 

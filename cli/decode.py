@@ -3,7 +3,9 @@
 import argparse
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
 from functools import cache
+from itertools import chain
 from typing import Any
 
 from orbgrand.model import Config, InputError, gf2, read_llrs
@@ -24,10 +26,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="text with a frame a line, .npy, .npz or .mat; - for standard input",
     )
-    parser.add_argument(
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
         "--backend",
         choices=("model", "rtl"),
         help="the golden model (default), or the Verilog under Verilator",
+    )
+    where.add_argument("--port", metavar="DEVICE", help="decode on the board at this serial port")
+    parser.add_argument(
+        "--timeout", type=float, default=2, metavar="S", help="to wait for a board (default: 2)"
     )
     group = parser.add_argument_group("LLR options")
     group.add_argument("--scale", type=float, help="multiply LLRs by this before rounding them")
@@ -46,8 +53,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _backend(config: Config, args: argparse.Namespace) -> tuple[Backend, int]:
+def _backend(config: Config, args: argparse.Namespace, stack: ExitStack) -> tuple[Backend, int]:
     """A function from frames to their words and ``tuser``, and how many frames it likes at once."""
+    if args.port is not None:
+        from orbgrand.boards import BoardDecoder
+
+        board = stack.enter_context(BoardDecoder(config, args.port, timeout=args.timeout))
+        return lambda frames: list(map(board.decode, frames)), 1
     if args.backend == "rtl":
         from orbgrand.sim import RtlDecoder
 
@@ -82,10 +94,10 @@ def run(args: argparse.Namespace) -> None:
         variable=args.llr_variable,
         transpose=args.llr_transpose,
     )
-    backend, size = _backend(config, args)
     names = {FOUND: "found", 0: "abandoned", FOUND | LATE: "late-found", LATE: "late"}
-    for chunk in _chunks(frames, size):
-        for word, user in backend(chunk):
+    with ExitStack() as stack:
+        backend, size = _backend(config, args, stack)
+        for word, user in chain.from_iterable(map(backend, _chunks(frames, size))):
             bits = config.code.message(word) if args.message else word
             status = [names[user & (FOUND | LATE)], user >> WEIGHT_SHIFT] if args.status else []
             print((bits + ord("0")).tobytes().decode(), *status, flush=args.file == "-")

@@ -1,4 +1,4 @@
-"""Write a decoder's Verilog and its manifest."""
+"""Write a decoder's Verilog, its manifest, a test bench and a FuseSoC core file."""
 
 import argparse
 
@@ -17,10 +17,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="decoder",
         help="the whole decoder (default), or its constrained pattern generator alone",
     )
+    parser.add_argument("--asic", action="store_true", help="give nothing an initial value")
 
 
 def run(args: argparse.Namespace) -> None:
-    from orbgrand.hw import generate
+    from orbgrand.export import generate
 
-    for path in generate(config_from(args), args.output, name=args.name, top=args.top):
+    for path in generate(
+        config_from(args), args.output, name=args.name, top=args.top, asic=args.asic
+    ):
         print(path)

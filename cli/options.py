@@ -4,9 +4,10 @@ import argparse
 import logging
 from collections.abc import Callable
 from itertools import product
+from pathlib import Path
 from typing import Any, TypeVar
 
-from orbgrand.model import Config, load_code
+from orbgrand.model import Config, InputError, load_code
 from orbgrand.model.advice import advice
 from orbgrand.model.catalogue import FAMILIES
 from orbgrand.model.config import BUS_WIDTHS, DEFAULT_BUDGET, ENGINES, FRAME_BUFFERS
@@ -23,6 +24,7 @@ _FIXED = (
     "llr_bits",
     "llrs_per_beat",
     "frame_buffers",
+    "programmable",
 )
 
 
@@ -103,6 +105,9 @@ def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...
         choices=FRAME_BUFFERS,
         help="frames held at once (default: the engine's best)",
     )
+    group.add_argument(
+        "--programmable", action="store_true", help="load any code up to CODE's size over AXI4-Lite"
+    )
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:
@@ -119,6 +124,26 @@ def add_ebn0(parser: argparse.ArgumentParser) -> None:
         metavar="DB",
         help="Eb/N0 in dB, or a list (default: 4); --ebn0=-100 is pure noise",
     )
+
+
+def add_verilog(parser: argparse.ArgumentParser) -> None:
+    """Add ``--verilog``."""
+    parser.add_argument(
+        "--verilog",
+        type=Path,
+        metavar="FILE",
+        help="check this NAME.v, written by generate with the same options, not a fresh export",
+    )
+
+
+def verilog_from(args: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments that hand a bench the file of ``--verilog``, if there is one."""
+    if args.verilog is None:
+        return {}
+    try:
+        return {"verilog": args.verilog.read_text(errors="replace"), "name": args.verilog.stem}
+    except OSError as error:
+        raise InputError(f"cannot read {args.verilog}: {error.strerror}") from None
 
 
 def configs_from(args: argparse.Namespace) -> list[Config]:

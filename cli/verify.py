@@ -2,11 +2,8 @@
 
 import argparse
 import logging
-from pathlib import Path
 
-from orbgrand.model import InputError
-
-from .options import add_design_options, add_seed, config_from
+from .options import add_design_options, add_seed, add_verilog, config_from, verilog_from
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,27 +22,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="leave frames out once their searches add up to N clocks (default: by simulator)",
     )
-    parser.add_argument(
-        "--verilog",
-        type=Path,
-        metavar="FILE",
-        help="check this NAME.v, written by generate with the same options, not a fresh export",
-    )
+    add_verilog(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from orbgrand.sim import verify
 
-    config = config_from(args)
-    design = {}
-    if args.verilog:
-        try:
-            design = {
-                "verilog": args.verilog.read_text(errors="replace"),
-                "name": args.verilog.stem,
-            }
-        except OSError as error:
-            raise InputError(f"cannot read {args.verilog}: {error.strerror}") from None
+    config, design = config_from(args), verilog_from(args)
     logging.getLogger("orbgrand").info("building and co-simulating in %s", args.simulator)
     verdict = verify(
         config,

@@ -1,7 +1,8 @@
 """The gateware, as Amaranth components and as Verilog."""
 
 from .decoder import Decoder
-from .export import generate, verilog
+from .export import verilog
 from .pattern_source import PatternSource
+from .registers import register_writes
 
-__all__ = ["Decoder", "PatternSource", "generate", "verilog"]
+__all__ = ["Decoder", "PatternSource", "register_writes", "verilog"]

@@ -8,12 +8,14 @@ from amaranth.lib.wiring import In, Out
 
 from orbgrand.model.config import Config
 
+from .axi_lite import axi_lite
 from .axis import axi_stream, word_stream
 from .code_tables import FixedCode
 from .engine import trace_layout
 from .filter_engine import FilterEngine
 from .ingest import Ingest
 from .layouts import Layouts
+from .loaded_code import LoadedCode
 from .merger import Merger
 from .output import Output
 from .sequencer import Sequencer
@@ -29,20 +31,24 @@ class Decoder(wiring.Component):
     """An ORBGRAND decoder: LLRs in on ``s_axis``, words out on ``m_axis``, in the ``sync`` domain.
 
     One frame loads and is sorted while another is searched and a third is sent. A frame whose hard
-    decision is a codeword passes the search by.
+    decision is a codeword passes the search by. A programmable decoder also has ``s_axil``.
+
+    Args:
+        asic: Build tables as logic, so that nothing relies on a memory's initial contents.
 
     Attributes:
         trace: Not a port, and removed by synthesis: the search's state, for benches to read.
     """
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, *, asic: bool = False) -> None:
         self.config = config
-        self._layouts = Layouts(config)
+        self._layouts = Layouts(config, asic=asic)
         self.trace = Signal(trace_layout(self._layouts).size, name="trace")
         super().__init__(
             {
                 "s_axis": In(axi_stream(8 * config.llrs_per_beat)),
                 "m_axis": Out(word_stream(config.code.n)),
+                **({"s_axil": In(axi_lite())} if config.programmable else {}),
             }
         )
 
@@ -50,14 +56,13 @@ class Decoder(wiring.Component):
         m = Module()
         layouts, slots = self._layouts, self.config.slots
         m.submodules.sequencer = sequencer = Sequencer(layouts)
-        restarted = ResetInserter(~sequencer.running)
         m.submodules.ingest = ingest = Ingest(layouts)
         m.submodules.syndrome = syndrome = SyndromeUnit(layouts)
         m.submodules.words = words = Queue(layouts.word, depth=slots, always_ready=True)
         m.submodules.jobs = jobs = Queue(layouts.job, depth=slots, always_ready=True)
         m.submodules.sorter = sorter = LaneSorter(layouts)
-        m.submodules.merger = merger = restarted(Merger(layouts))
-        m.submodules.code = code = restarted(FixedCode(layouts))
+        m.submodules.merger = merger = ResetInserter(~sequencer.running)(Merger(layouts))
+        m.submodules.code = code = (LoadedCode if self.config.programmable else FixedCode)(layouts)
         m.submodules.engine = engine = _ENGINES[self.config.engine](layouts)
         m.submodules.sender = output = Output(layouts)
 
@@ -74,7 +79,8 @@ class Decoder(wiring.Component):
         wiring.connect(m, output.m_axis, wiring.flipped(self.m_axis))
         m.d.sync += ingest.release.eq(self.m_axis.tvalid & self.m_axis.tready)
         m.d.comb += [
-            code.beat.eq(ingest.o.payload.index),
+            code.beat.eq(ingest.next_index),
+            code.running.eq(sequencer.running),
             syndrome.columns.eq(code.beat_columns),
             sequencer.unloading.eq(sorter.o.valid),
             sequencer.unloading_slot.eq(sorter.o.payload.slot),
@@ -89,4 +95,11 @@ class Decoder(wiring.Component):
             engine.all_ones.eq(code.all_ones),
             self.trace.eq(engine.trace),
         ]
+        if self.config.programmable:
+            wiring.connect(m, wiring.flipped(self.s_axil), code.s_axil)
+            m.d.comb += [
+                ingest.last_position.eq(code.last_position),
+                ingest.pause.eq(code.pause),
+                code.empty.eq(ingest.empty),
+            ]
         return m

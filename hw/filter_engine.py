@@ -14,8 +14,10 @@ from .rank_file import RankFile
 
 
 def tested_bits(layouts: Layouts) -> range:
-    """The constraint bits that need parity units; the all-ones constraint needs none."""
-    return range(layouts.config.checks.all_ones, layouts.config.p)
+    """The constraint bits that need parity units; the all-ones constraint needs none, if it is
+    there to stay."""
+    config = layouts.config
+    return range(config.checks.all_ones and not config.programmable, config.p)
 
 
 class FilterEngine(wiring.Component):

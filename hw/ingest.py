@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .axis import axi_stream
 from .layouts import Layouts, flow
-from .logic import register, wire
+from .logic import below, register, wire
 
 
 def _magnitude(m: Module, byte: Value, bits: int, name: str) -> Value:
@@ -27,18 +27,24 @@ class Ingest(wiring.Component):
     Padding has the highest magnitude, so it ranks behind every real position.
 
     Latency is two clocks, at a beat a clock. ``tready`` is low while a short frame is padded, and
-    between frames while all buffers are taken; ``release`` gives one back.
+    between frames while all buffers are taken; ``release`` gives one back. ``next_index``
+    is the index of the beat that ``o`` shows next.
+
+    In a programmable decoder, frames end at ``last_position`` and are padded to the full length.
+    ``pause`` holds back the next frame, and ``empty`` says that the decoder holds no part of one.
     """
 
     def __init__(self, layouts: Layouts) -> None:
         self._layouts = layouts
-        super().__init__(
-            {
-                "s_axis": In(axi_stream(8 * layouts.config.llrs_per_beat)),
-                "release": In(1),
-                "o": Out(flow(layouts.beat)),
-            }
-        )
+        members = {
+            "s_axis": In(axi_stream(8 * layouts.config.llrs_per_beat)),
+            "release": In(1),
+            "next_index": Out(layouts.beat_index),
+            "o": Out(flow(layouts.beat)),
+        }
+        if layouts.config.programmable:
+            members |= {"last_position": In(layouts.position), "pause": In(1), "empty": Out(1)}
+        super().__init__(members)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -49,10 +55,28 @@ class Ingest(wiring.Component):
         at_end = Signal(init=config.beats == 1)
         padding, excess = Signal(), Signal()
         held = Signal(config.slots)  # A thermometer of the complete frames inside the decoder.
-        m.d.comb += axis.tready.eq(~padding & ~held[-1])
         accept = wire(m, axis.tvalid & axis.tready, "accept")
         emit = wire(m, padding | accept & (~at_end | axis.tlast), "emit")
         finish = wire(m, emit & at_end, "finish")
+
+        paused, misframed = Const(0), padding | excess
+        spare = Cat(at_end & (lane > (config.code.n - 1) % lanes) for lane in range(lanes))
+        if config.programmable:
+            between, past = Signal(init=1), Signal()
+            at_last = wire(m, index == self.last_position[layouts.lane_index :], "at_last")
+            with m.If(accept):
+                m.d.sync += between.eq(0)
+            with m.If(emit):
+                m.d.sync += past.eq(~at_end & (past | at_last))
+            with m.If(finish):
+                m.d.sync += between.eq(1)
+            m.d.comb += self.empty.eq(between & ~held[0])
+            paused = self.pause & between
+            ended_wrong = register(m, ~at_last, "ended_wrong", enable=~padding)
+            misframed = Mux(padding, ended_wrong, excess | ~at_last)
+            last_lane = self.last_position[: layouts.lane_index]
+            spare = Mux(past, -1, Mux(at_last, Cat(0, ~below(last_lane, lanes - 1)), 0))[:lanes]
+        m.d.comb += axis.tready.eq(~padding & ~held[-1] & ~paused)
 
         with m.If(accept):
             m.d.sync += [padding.eq(axis.tlast), excess.eq(at_end)]
@@ -75,22 +99,21 @@ class Ingest(wiring.Component):
             beat.index.eq(index),
             beat.slot.eq(slot),
             beat.last.eq(at_end),
-            beat.misframed.eq(padding | excess),
+            beat.misframed.eq(misframed),
         ]
-        padded = register(m, padding, "padded")
+        padded = register(m, Mux(padding, -1, spare)[:lanes], "padded")
         valid = register(m, emit, "valid", reset=True)
 
         out = Signal(layouts.beat, reset_less=True)
         m.d.sync += [out.eq(beat), self.o.valid.eq(valid)]
         for lane in range(lanes):
             byte = data.word_select(lane, 8)
-            spare = lane > (config.code.n - 1) % lanes
             # Idle clocks are blank too: the sorter then needs no ``valid`` in its comparators.
-            blank = wire(m, ~valid | padded | (beat.last & spare), f"blank{lane}")
+            blank = wire(m, ~valid | padded[lane], f"blank{lane}")
             magnitude = _magnitude(m, byte, layouts.magnitude, f"absolute{lane}")
             m.d.sync += [
                 out.magnitudes[lane].eq(Mux(blank, config.max_magnitude, magnitude)),
                 out.signs[lane].eq(byte[7] & ~blank),
             ]
-        m.d.comb += self.o.payload.eq(out)
+        m.d.comb += [self.o.payload.eq(out), self.next_index.eq(beat.index)]
         return m

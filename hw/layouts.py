@@ -19,11 +19,13 @@ def flow(shape: Any) -> wiring.Signature:
 class Layouts:
     """A configuration with its geometry, field widths and payload layouts.
 
-    Rank 0 stands for "no rank" throughout, and bit r − 1 of a pattern mask for rank r.
+    Rank 0 stands for "no rank" throughout, and bit r − 1 of a pattern mask for rank r. With
+    ``asic``, tables are logic, since an ASIC's memories have no initial contents.
     """
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, *, asic: bool = False) -> None:
         self.config = config
+        self.asic = asic
         self.geometry = geometry = Geometry(config)
         self.column = config.code.redundancy
         self.rank = bits_for(config.ranks)

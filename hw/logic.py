@@ -69,6 +69,14 @@ def select(choices: Iterable[tuple[Value, Value]]) -> Value:
     return or_all(Mux(condition, value, 0) for condition, value in choices)
 
 
+def pick(choices: Iterable[Value], index: Value) -> Value:
+    """Entry ``index``, which is in range. Leaving the other cases open saves multiplexers."""
+    level = list(choices)
+    for bit in index:
+        level = [Mux(bit, *two[::-1]) if len(two) == 2 else two[0] for two in chunks(level, 2)]
+    return level[0]
+
+
 def below(bound: Value, width: int) -> Value:
     """A mask whose bit i says i < ``bound``. A shift maps to fewer LUTs than comparators do."""
     return ~(Const((1 << width) - 1, width) << bound)[:width]

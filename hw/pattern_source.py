@@ -28,10 +28,15 @@ class PatternSource(wiring.Component):
     """
 
     def __init__(self, config: Config) -> None:
-        if config.engine != "filter" or config.checkers != 1 or config.max_cycles:
+        if (
+            config.engine != "filter"
+            or config.checkers != 1
+            or config.max_cycles
+            or config.programmable
+        ):
             raise InputError(
                 "the generator alone sends one pattern a beat by the filter engine's method: "
-                "leave the engine, the number of checkers and the deadline at their defaults"
+                "leave out --engine, --checkers, --max-cycles and --programmable"
             )
         self.config = config
         super().__init__(

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Module, Signal, Value
+from amaranth import Const, Module, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from .layouts import flow
+from .logic import pick, register
 
 
 def ram(
@@ -40,8 +41,12 @@ def ram(
     return reader.data
 
 
-def rom(m: Module, name: str, words: Sequence[int], width: int, *, read: Value) -> Signal:
-    """A table, padded with zeros; returns the entry at ``read`` one clock later."""
+def rom(
+    m: Module, name: str, words: Sequence[int], width: int, *, read: Value, logic: bool = False
+) -> Signal:
+    """A table, as a memory or as ``logic``; returns the entry at ``read`` one clock later."""
+    if logic:
+        return register(m, pick((Const(word, width) for word in words), read), name)
     m.submodules[name] = memory = Memory(shape=width, depth=1 << len(read), init=words)
     reader = memory.read_port()
     m.d.comb += reader.addr.eq(read)

@@ -2,24 +2,15 @@
 
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Value
+from amaranth import Cat, Const, Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from orbgrand.model.geometry import WEIGH_FAN_IN
 
 from .layouts import Layouts
-from .logic import delay, pipelined_sum, register
+from .logic import delay, pick, pipelined_sum, register
 from .patterns import pattern_mask
-
-
-def _pick(bits: Value, index: Value) -> Value:
-    """Bit ``index``, which is in range. Leaving the other cases open saves multiplexers."""
-    level = list(bits)
-    for choice in index:
-        pairs = zip(level[::2], level[1::2], strict=False)
-        level = [Mux(choice, odd, even) for even, odd in pairs] + level[len(level) & ~1 :]
-    return level[0]
 
 
 class Weigher(wiring.Component):
@@ -59,7 +50,7 @@ class Weigher(wiring.Component):
             dictated = Const(0)
             if p:
                 flips = register(m, flips, f"flips{i}")
-                dictated = pivots.flags & Cat(_pick(flips, row) for row in pivots.rows)
+                dictated = pivots.flags & Cat(pick(flips, row) for row in pivots.rows)
             pattern = delay(m, guess | dictated, clocks - 1, f"pattern{i}")
             hit = self.solved & (top.valid | (i == 0)) & ~syndrome[p:].any()
             hit = delay(m, hit, clocks, f"hit{i}", reset=True)

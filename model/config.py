@@ -39,6 +39,7 @@ class Config:
         llr_bits: LLRs saturate to ±(2^(llr_bits − 1) − 1).
         llrs_per_beat: Bytes on the input bus.
         frame_buffers: Frames that the decoder holds at once. Left out, the engine's best.
+        programmable: Take any code and limit up to these at run time, over AXI4-Lite.
     """
 
     code: Code
@@ -53,6 +54,7 @@ class Config:
     llr_bits: int = 6
     llrs_per_beat: int = 8
     frame_buffers: int | None = None
+    programmable: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.code, Code):

@@ -36,6 +36,7 @@ def describe(config: Config) -> dict[str, Any]:
         "llr_bits": config.llr_bits,
         "llrs_per_beat": config.llrs_per_beat,
         "frame_buffers": config.slots,
+        "programmable": config.programmable,
         "all_ones": checks.all_ones,
         "disjoint_constraints": checks.disjoint,
         "constraint_checks": [

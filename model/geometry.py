@@ -58,7 +58,7 @@ class Geometry:
     def places(self) -> int:
         """The most ranks that the generator sets, but no fewer than the three that lanes fill."""
         config, checks = self.config, self.config.checks
-        if config.engine == "solve":
+        if config.engine == "solve" and not config.programmable:
             return max(3, most_free_ranks(checks.signatures, checks.all_ones, config.limit.weight))
         return max(3, self.largest)
 

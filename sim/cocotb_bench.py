@@ -24,6 +24,9 @@ async def power_up(dut: Any, traffic: Traffic) -> tuple[Any, Any]:
     dut.rst.value = 1
     dut.s_axis_tvalid.value = 0
     dut.m_axis_tready.value = 0
+    for name in ("s_axil_awvalid", "s_axil_wvalid", "s_axil_arvalid"):
+        if hasattr(dut, name):
+            dut[name].value = 0
     Clock(dut.clk, 10, unit="ns").start(start_high=False)
     await ClockCycles(dut.clk, 1)
     dut.rst.value = 0

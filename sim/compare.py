@@ -125,9 +125,11 @@ def _search_mismatches(
         yield Mismatch(trace[at][0], len(packets), 0, "no search", "a search")
 
 
-def _output_mismatches(
+def output_mismatches(
     config: Config, packets: Sequence[bytes], recording: Recording
 ) -> Iterator[Mismatch]:
+    """The words that differ from the model's, or are missing or surplus."""
+
     def show(output: tuple[int, int] | None) -> str:
         return f"tdata {output[0]:#x}, tuser {output[1]:#010x}" if output else "no word"
 
@@ -146,6 +148,6 @@ def first_mismatch(
     """The earliest clock on which a search or an output differs from the model."""
     firsts = (
         next(find(config, packets, recording), None)
-        for find in (_search_mismatches, _output_mismatches)
+        for find in (_search_mismatches, output_mismatches)
     )
     return min(filter(None, firsts), key=lambda mismatch: mismatch.cycle, default=None)

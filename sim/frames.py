@@ -1,16 +1,17 @@
 """Test frames that reach the decoder's corners, for any code and limit."""
 
-from collections.abc import Iterator
-from itertools import count
+from collections.abc import Iterator, Sequence
+from itertools import count, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orbgrand.model.config import Config
+from orbgrand.model.cycles import search_cycles
 from orbgrand.model.errors import InputError
 from orbgrand.model.order import Pattern, pattern_at
 
-from .stimulus import packet
+from .stimulus import is_well_framed, llrs_of, packet
 
 
 def planted(config: Config, pattern: Pattern, rng: np.random.Generator) -> NDArray[np.int8]:
@@ -47,3 +48,31 @@ def corner_packets(config: Config, seed: int) -> Iterator[bytes]:
         else:
             index = min(limit.count, int(float(limit.count) ** rng.random()))
             yield packet(config, planted(config, pattern_at(index, n), rng))
+
+
+def search_length(config: Config, data: bytes, most: int | None = None) -> int:
+    """The clocks of a packet's search, counted no further than ``most``."""
+    if not is_well_framed(config, data):
+        return 0
+    return sum(1 for _ in islice(search_cycles(config, llrs_of(config, data)), most))
+
+
+def affordable_packets(config: Config, frames: int, seed: int, clocks: int) -> list[bytes]:
+    """Those of the first :func:`corner_packets` whose searches fit in about this many clocks."""
+    packets = []
+    for data in islice(corner_packets(config, seed), frames):
+        # No frame may take nearly all that is left, or none would follow it.
+        allowed = max(clocks * 3 // 4, 100)
+        length = search_length(config, data, allowed + 1)
+        if length <= allowed:
+            packets.append(data)
+            clocks -= length
+    return packets
+
+
+def clocks_allowed(config: Config, packets: Sequence[bytes], pause_chance: float) -> int:
+    """More clocks than a working decoder needs for these packets."""
+    handling = sum(len(data) // config.llrs_per_beat + config.beats + 100 for data in packets)
+    booting = config.programmable * (2 * config.code.n + 200)
+    searching = sum(search_length(config, data) for data in packets)
+    return booting + searching + int(2 * handling / (1 - pause_chance))

@@ -69,6 +69,7 @@ class RtlDecoder:
         self.config = config
         self._word_bytes = whole_bytes(config.code.n) // 8
         main = f"#define BEAT_BYTES {config.llrs_per_beat}\n#define WORD_BYTES {self._word_bytes}\n"
+        main += f"#define PROGRAMMABLE {int(config.programmable)}\n"
         main += files(__package__).joinpath("native_bench.cpp").read_text()
         text = export.verilog(config, name=name) if verilog is None else verilog
         self._bench = build_simulator(text, name, main=main)

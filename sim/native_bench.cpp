@@ -7,7 +7,7 @@
 // Input:  for each packet, its length as a u32, then its bytes.
 // Output: for each word, two u64 (the clocks of the input's tlast and of the word), tuser as a u32,
 //         then tdata. All numbers are little-endian, like the machines that Verilator supports.
-// BEAT_BYTES and WORD_BYTES are defined in front of this text.
+// BEAT_BYTES, WORD_BYTES and PROGRAMMABLE are defined in front of this text.
 
 #include <cstdint>
 #include <cstdio>
@@ -50,6 +50,9 @@ int main(int argc, char** argv) {
         top.clk = 0;
     };
     top.clk = top.s_axis_tvalid = top.m_axis_tready = 0;
+#if PROGRAMMABLE
+    top.s_axil_awvalid = top.s_axil_wvalid = top.s_axil_arvalid = 0;
+#endif
     top.rst = 1;
     top.eval();
     tick();

@@ -2,18 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 from orbgrand.hw import export
 from orbgrand.model.config import Config
-from orbgrand.model.cycles import search_cycles
 from orbgrand.model.errors import InputError, check_range
 
 from .amaranth_bench import record_amaranth
 from .cocotb_runner import run_cocotb
 from .compare import Mismatch, first_mismatch
-from .frames import corner_packets
-from .stimulus import Traffic, is_well_framed, llrs_of
+from .frames import affordable_packets, clocks_allowed
+from .stimulus import Traffic
 
 # The clocks of search that each simulator gets through in well under a minute.
 _SEARCH_CLOCKS = {"verilator": 250_000, "icarus": 20_000, "amaranth": 20_000}
@@ -43,12 +41,6 @@ class Verdict:
         return self.mismatch is None
 
 
-def _search_length(config: Config, packet: bytes, most: int | None = None) -> int:
-    if not is_well_framed(config, packet):
-        return 0
-    return sum(1 for _ in islice(search_cycles(config, llrs_of(config, packet)), most))
-
-
 def cosimulate(
     config: Config,
     packets: Sequence[bytes],
@@ -60,9 +52,7 @@ def cosimulate(
     icarus_flags: Sequence[str] = ("-g2012",),
 ) -> Verdict:
     """Run packets through one simulator and compare every clock of search and every word."""
-    handling = sum(len(packet) // config.llrs_per_beat + config.beats + 100 for packet in packets)
-    timeout = sum(_search_length(config, packet) for packet in packets)
-    timeout += int(2 * handling / (1 - max(traffic.idle, traffic.stall)))
+    timeout = clocks_allowed(config, packets, max(traffic.idle, traffic.stall))
     if simulator == "amaranth":
         recording = record_amaranth(config, packets, traffic, timeout)
     else:
@@ -103,14 +93,7 @@ def verify(
     check_range("the number of frames", frames, 1)
     left = _SEARCH_CLOCKS[simulator] if search_clocks is None else search_clocks
     check_range("the clocks of search", left, 100)
-    packets = []
-    for packet in islice(corner_packets(config, check_range("the seed", seed, 0)), frames):
-        # No frame may take nearly all that is left, or none would follow it.
-        allowed = max(left * 3 // 4, 100)
-        length = _search_length(config, packet, allowed + 1)
-        if length <= allowed:
-            packets.append(packet)
-            left -= length
+    packets = affordable_packets(config, frames, check_range("the seed", seed, 0), left)
     traffic = Traffic(idle=0.2, stall=0.3, seed=seed)
     verdict = cosimulate(config, packets, traffic, simulator=simulator, verilog=verilog, top=name)
     return Verdict(verdict.frames, verdict.search_cycles, frames - len(packets), verdict.mismatch)

@@ -9,6 +9,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from orbgrand.hw.names import check_name
 from orbgrand.hw.toolchain import cached, require_package, require_program, run_tool
 
 _DEFINES = ["-DVM_COVERAGE=0", "-DVM_SC=0", "-DVM_TIMING=0", "-DVM_TRACE=0", "-DVM_VPI=1"]
@@ -59,7 +60,7 @@ def build_simulator(
     def build(folder: Path) -> None:
         (folder / "design.v").write_text(verilog)
         (folder / "main.cpp").write_text(main)
-        arguments = ["--cc", "--prefix", "Vtop", "--top-module", top, "-Mdir", "."]
+        arguments = ["--cc", "--prefix", "Vtop", "--top-module", check_name(top), "-Mdir", "."]
         arguments += ["--timescale", "1ns/1ps", "--x-initial", "unique", "--x-assign", "unique"]
         runtime = [_runtime("verilated", "verilated_threads")]
         if visible:

@@ -1,4 +1,9 @@
+from types import SimpleNamespace
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from orbgrand.cli.main import main
 
 settings.register_profile(
     "seeded",
@@ -8,3 +13,19 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def orbgrand(capsys, tmp_path, monkeypatch):
+    """Runs a command line in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return run

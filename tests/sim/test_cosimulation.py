@@ -22,6 +22,7 @@ SWEEP = {
     "solve-p5": Config(
         random_code(21, 12), engine="solve", constraints=5, budget=700, checkers=3, llrs_per_beat=2
     ),
+    "programmable": Config(load_code("ebch:16,7"), budget=300, llrs_per_beat=16, programmable=True),
     "p-max": Config(load_code("bch:31,21"), constraints=10, max_weight=33, llrs_per_beat=4),
     "shallow": Config(
         random_code(70, 64), constraints=2, max_weight=12, llrs_per_beat=1, checkers=4

@@ -1,0 +1,73 @@
+"""The files that ``generate`` writes."""
+
+import json
+import os
+from pathlib import Path
+
+from orbgrand import __version__
+from orbgrand.hw.export import manifest, verilog
+from orbgrand.hw.names import default_name
+from orbgrand.hw.toolchain import write_files
+from orbgrand.model import Config
+from orbgrand.sim.plain_bench import plain_bench
+
+__all__ = ["generate"]
+
+_CORE = """\
+CAPI=2:
+name: "orbgrand:generated:{name}:{version}"
+description: ORBGRAND {top} for a ({n}, {k}) code
+
+filesets:
+  rtl: {{files: ["{name}.v"], file_type: verilogSource}}
+{bench}
+targets:
+  default: {{filesets: [rtl], toplevel: "{name}"}}
+"""
+_CORE_BENCH = '  bench: {{files: ["{name}_tb.v"], file_type: verilogSource}}\n'
+_CORE_SIM = """\
+  sim:
+    filesets: [rtl, bench]
+    toplevel: "{name}_tb"
+    flow: sim
+    flow_options: {{tool: icarus}}
+"""
+
+
+def _core_file(config: Config, name: str, top: str) -> str:
+    """A FuseSoC core description. It is safe as YAML because the name is a plain identifier."""
+    bench, sim = (part.format(name=name) * (top == "decoder") for part in (_CORE_BENCH, _CORE_SIM))
+    code = config.code
+    return (
+        _CORE.format(name=name, version=__version__, top=top, n=code.n, k=code.k, bench=bench) + sim
+    )
+
+
+def generate(
+    config: Config,
+    folder: str | os.PathLike[str],
+    *,
+    name: str | None = None,
+    top: str = "decoder",
+    asic: bool = False,
+) -> list[Path]:
+    """Write a design into a folder, all files or none, and return their paths.
+
+    They are ``NAME.v``, the manifest ``NAME.json``, the FuseSoC file ``NAME.core`` and, for a
+    decoder, the self-checking bench ``NAME_tb.v``.
+
+    Args:
+        top: ``decoder``, or ``generator`` for the constrained pattern generator alone.
+        asic: Give no register or memory an initial value.
+    """
+    name = default_name(config, top) if name is None else name
+    files = {
+        f"{name}.v": verilog(config, name=name, top=top, asic=asic),
+        f"{name}.json": json.dumps(manifest(config, name, top, asic), indent=2) + "\n",
+        f"{name}.core": _core_file(config, name, top),
+    }
+    if top == "decoder":
+        files[f"{name}_tb.v"] = plain_bench(config, name)
+    paths: dict[Path, str | bytes] = {Path(folder, file): text for file, text in files.items()}
+    write_files(paths)
+    return list(paths)

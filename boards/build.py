@@ -1,0 +1,103 @@
+# amaranth: UnusedElaboratable=no
+"""Builds a board's bitstream with the tools from PyPI."""
+
+import json
+import logging
+import os
+import pkgutil
+import re
+import shlex
+import tempfile
+from pathlib import Path
+
+from orbgrand import __version__
+from orbgrand.hw.toolchain import require_package, run_tool, write_files
+from orbgrand.model.config import Config
+from orbgrand.model.describe import describe
+from orbgrand.model.errors import InputError, ToolError
+from orbgrand.synth import tools
+from orbgrand.synth.fpga import shortfall, utilisation
+
+from .catalogue import BOARDS, Board
+from .protocol import BAUD, identity
+from .top import BoardTop
+
+MANIFEST_VERSION = 1
+_NAME = "orbgrand"
+# A UART tolerates about 5% between its two ends.
+_BAUD_ERROR = 0.02
+_SMALLER = "choose a shorter code, a lower --max-weight or fewer --llrs-per-beat"
+
+
+def _divisor(frequency: float) -> int:
+    divisor = round(frequency / BAUD)
+    if divisor < 4 or abs(frequency / divisor / BAUD - 1) > _BAUD_ERROR:
+        raise InputError(f"a clock of {frequency / 1e6:g} MHz cannot make {BAUD} baud")
+    return divisor
+
+
+def _run_flow(folder: Path, needed: list[str]) -> str:
+    """Run Amaranth's build script, and return nextpnr's log."""
+    environment = {}
+    for tool in needed:
+        script = folder / f"run-{tool}"
+        script.write_text(f'#!/bin/sh\nexec {shlex.join(tools.prepare(tool))} "$@"\n')
+        script.chmod(0o700)
+        environment[tool.upper().replace("-", "_")] = f"./{script.name}"
+    log = folder / f"{_NAME}.tim"
+    log.touch()
+    try:
+        run_tool("the build", ["sh", f"build_{_NAME}.sh"], cwd=folder, env=environment)
+    except ToolError:
+        if missing := shortfall(utilisation(log.read_text())):
+            raise InputError(f"the design {missing}; {_SMALLER}") from None
+        if slow := re.search(
+            r"ERROR: Max frequency.*: (\S+ MHz) \(FAIL at (.*)\)", log.read_text()
+        ):
+            problem = f"timing is not met: the design reaches {slow[1]}, and the clock is {slow[2]}"
+            raise InputError(f"{problem}; choose fewer --checkers or a lower limit") from None
+        raise
+    return log.read_text()
+
+
+def build_bitstream(
+    config: Config, board: str | Board, folder: str | os.PathLike[str]
+) -> list[Path]:
+    """Write a bitstream, its manifest and nextpnr's log into a folder, and return their paths.
+
+    Nothing is written if the design does not fit or does not meet the board's clock.
+    """
+    if isinstance(board, str) and board not in BOARDS:
+        raise InputError(f"the board must be one of {', '.join(BOARDS)}, not {board!r}")
+    if config.programmable:
+        raise InputError("the serial link cannot load a code: leave out --programmable")
+    require_package("amaranth-boards", "boards")
+    chosen = BOARDS[board] if isinstance(board, str) else board
+    platform = pkgutil.resolve_name(chosen.platform)()
+    ecp5 = "ecppack" in platform.required_tools
+    needed = ["yosys", *(["nextpnr-ecp5", "ecppack"] if ecp5 else ["nextpnr-ice40", "icepack"])]
+    bitstream = f"{_NAME}.{'bit' if ecp5 else 'bin'}"
+    top = BoardTop(config, chosen, _divisor(platform.default_clk_frequency))
+    logging.getLogger("orbgrand").info("synthesizing, placing and routing; this takes minutes")
+    with tempfile.TemporaryDirectory(prefix="orbgrand-") as scratch:
+        platform.build(top, name=_NAME, do_build=False).extract(scratch)
+        log = _run_flow(Path(scratch), needed)
+        bits = Path(scratch, bitstream).read_bytes()
+    manifest = {
+        "format_version": MANIFEST_VERSION,
+        "generator": f"orbgrand {__version__}",
+        "platform": chosen.platform,
+        "identity": identity(config),
+        "baud": BAUD,
+        "clock_mhz": platform.default_clk_frequency / 1e6,
+        "fmax_mhz": float(re.findall(r"Max frequency for clock.*: (\S+) MHz", log)[-1]),
+        "cells": {cell: counts for cell, counts in utilisation(log).items() if counts[0]},
+        **describe(config),
+    }
+    files: dict[Path, str | bytes] = {
+        Path(folder, bitstream): bits,
+        Path(folder, f"{_NAME}.json"): json.dumps(manifest, indent=2) + "\n",
+        Path(folder, f"{_NAME}.log"): log,
+    }
+    write_files(files)
+    return list(files)

@@ -1,0 +1,116 @@
+"""The host's end of the serial link."""
+
+import binascii
+import math
+import time
+from collections.abc import Iterator
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbgrand.hw.toolchain import require_package
+from orbgrand.model.config import Config
+from orbgrand.model.errors import InputError, ToolError
+from orbgrand.model.frame import llr_bytes
+from orbgrand.model.gf2 import Bits
+from orbgrand.model.status import MISFRAMED
+
+from . import protocol
+from .protocol import REPLY
+
+_TRIES = 4
+_LONGEST_REPLY = 1024
+_END, _ESC = bytes([protocol.END]), bytes([protocol.ESC])
+_ESCAPES = (
+    (_ESC, _ESC + bytes([protocol.ESCAPED_ESC])),
+    (_END, _ESC + bytes([protocol.ESCAPED_END])),
+)
+
+
+def _crc(data: bytes) -> bytes:
+    return binascii.crc_hqx(data, 0xFFFF).to_bytes(2, "big")
+
+
+class BoardDecoder:
+    """A board on a serial port, called like a function. Use it in a ``with`` block.
+
+    A request that is damaged, or unanswered for ``timeout`` seconds, is sent again a few times.
+    """
+
+    def __init__(self, config: Config, port: str, *, timeout: float = 2.0) -> None:
+        require_package("pyserial", "boards")
+        import serial
+
+        if not 0 < timeout < math.inf:
+            raise InputError(f"the time-out must be a positive number of seconds, not {timeout}")
+        self._config, self._port, self._timeout = config, port, timeout
+        self._identity = protocol.identity(config)
+        try:
+            self._line = serial.Serial(
+                port,
+                protocol.BAUD,
+                timeout=min(timeout, 0.1),
+                write_timeout=timeout,
+                exclusive=True,
+            )
+        except (OSError, ValueError) as error:
+            raise ToolError(f"cannot open the serial port {port}: {error}") from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._line.close()
+
+    def _exchange(self, request: bytes) -> Iterator[bytes]:
+        """Send a packet, and yield the sound packets that arrive in time, less their CRC."""
+        for plain, escaped in _ESCAPES:
+            request = request.replace(plain, escaped)
+        self._line.reset_input_buffer()
+        self._line.write(_END + request + _END)
+        pending, deadline = b"", time.monotonic() + self._timeout
+        while time.monotonic() < deadline:
+            pending = pending[-_LONGEST_REPLY:] + self._line.read(max(1, self._line.in_waiting))
+            *packets, pending = pending.split(_END)
+            for packet in packets:
+                for plain, escaped in reversed(_ESCAPES):
+                    packet = packet.replace(escaped, plain)
+                if len(packet) > REPLY.size + 2 and _crc(packet[:-2]) == packet[-2:]:
+                    yield packet[:-2]
+
+    def _attempt(self, data: bytes) -> tuple[bytes, int] | None:
+        for reply in self._exchange(_crc(data) + data):
+            built_for, tag, flags, user = REPLY.unpack_from(reply)
+            if built_for != self._identity:
+                raise InputError(
+                    f"the board on {self._port} was built for another configuration: give the code "
+                    "and the design options that orbgrand board was given"
+                )
+            if not flags & protocol.SELF_TEST_PASSED:
+                raise ToolError(f"the board on {self._port} failed its self-test")
+            if tag == _crc(data):  # Anything else answers an earlier or a mangled request.
+                sound = flags & protocol.INTACT and not user & MISFRAMED
+                return (reply[REPLY.size :], user) if sound else None
+        return None
+
+    def decode(self, llrs: ArrayLike) -> tuple[Bits, int]:
+        """The word and the ``tuser`` for one frame of whole-number LLRs."""
+        n = self._config.code.n
+        frame = llr_bytes(llrs, n)
+        if frame.ndim != 1:
+            raise InputError(f"expected one frame of LLRs, not shape {frame.shape}")
+        try:
+            answer = next(
+                filter(None, (self._attempt(frame.tobytes()) for _ in range(_TRIES))), None
+            )
+        except OSError as error:
+            raise ToolError(f"the serial port {self._port} failed: {error}") from None
+        if answer is None:
+            raise ToolError(
+                f"no sound answer from {self._port} in {_TRIES} tries of {self._timeout:g} s: "
+                "check that the bitstream is loaded, or raise --timeout for a long search"
+            )
+        return np.unpackbits(
+            np.frombuffer(answer[0], np.uint8), count=n, bitorder="little"
+        ), answer[1]

@@ -1,0 +1,34 @@
+"""The serial link's packets, which both ends share.
+
+Packets are framed by SLIP (RFC 1055), so a receiver is back in step at the next END byte whatever
+was lost. Each starts or ends with a CRC-16/IBM-3740 of its other bytes. Numbers are little-endian,
+except for the CRC.
+
+A request is the CRC and then n LLR bytes. A reply is the fields below, the word, and the CRC.
+"""
+
+import hashlib
+import json
+import struct
+
+from orbgrand.model.config import Config
+from orbgrand.model.describe import describe
+
+BAUD = 1_000_000
+END, ESC, ESCAPED_END, ESCAPED_ESC = 0xC0, 0xDB, 0xDC, 0xDD
+
+REPLY = struct.Struct("<I2sBI")
+"""The configuration's identity, the request's CRC as a tag, the flags below, and ``tuser``."""
+INTACT, SELF_TEST_PASSED = 1, 2
+
+_PROTOCOL_VERSION = 1
+_IDENTIFYING = (
+    "parity_check signatures engine budget max_cycles checkers llr_bits llrs_per_beat frame_buffers"
+)
+
+
+def identity(config: Config) -> int:
+    """32 bits that tell one configuration from another, whatever its code is called."""
+    facts = describe(config)
+    text = json.dumps([_PROTOCOL_VERSION, *(facts[key] for key in _IDENTIFYING.split())])
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4], "little")

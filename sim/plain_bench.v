@@ -1,0 +1,61 @@
+// A self-checking bench for @name, with vectors from the orbgrand model. It prints PASS or FAIL.
+// Compile it together with @name.v. Both buses pause at random.
+
+module @{name}_tb;
+  localparam BEATS = @beats, FRAMES = @frames, TIMEOUT = @timeout;
+
+  reg [@data_bits:0] beats [0:BEATS-1];  // tlast, tdata
+  reg [@word_bits+31:0] words [0:FRAMES-1];  // tuser, tdata
+  initial begin
+@vectors
+  end
+
+  reg clk = 0, rst = 1, s_valid = 0, m_ready = 0;
+  reg [15:0] noise = 16'hace1;
+  integer sent = 0, received = 0, clocks = 0;
+  wire [@data_bits:0] beat = s_valid ? beats[sent] : 0;
+  wire [@word_bits+31:0] word;
+  wire s_ready, m_valid, m_last;
+
+  @name dut (
+    .clk(clk), .rst(rst),@tied
+    .s_axis_tdata(beat[@data_bits-1:0]), .s_axis_tlast(beat[@data_bits]),
+    .s_axis_tvalid(s_valid), .s_axis_tready(s_ready),
+    .m_axis_tdata(word[@word_bits-1:0]), .m_axis_tuser(word[@word_bits+:32]),
+    .m_axis_tlast(m_last), .m_axis_tvalid(m_valid), .m_axis_tready(m_ready)
+  );
+
+  task fail;
+    begin
+      $display("FAIL at clock %0d, frame %0d: got %h, expected %h",
+               clocks, received, word, words[received]);
+`ifdef __ICARUS__
+      $fatal;
+`else
+      $stop;
+`endif
+    end
+  endtask
+
+  always #5 clk = !clk;
+
+  always @@(posedge clk) begin
+    rst <= 0;
+    clocks <= clocks + 1;
+    noise <= {noise[14:0], noise[15] ^ noise[13] ^ noise[12] ^ noise[10]};
+    if (!rst) begin
+      if (^{s_ready, m_valid} === 1'bx || clocks > TIMEOUT) fail;
+      if (m_valid && {m_last, word} !== {1'b1, words[received]}) fail;
+      if (s_valid && s_ready) sent <= sent + 1;
+      if (!s_valid || s_ready) s_valid <= (s_valid ? sent + 1 : sent) < BEATS && |noise[2:0];
+      m_ready <= noise[7];
+      if (m_valid && m_ready) begin
+        received <= received + 1;
+        if (received == FRAMES - 1) begin
+          $display("PASS: %0d frames", FRAMES);
+          $finish;
+        end
+      end
+    end
+  end
+endmodule

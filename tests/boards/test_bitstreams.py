@@ -1,0 +1,47 @@
+"""Bitstreams, with a tiny code so that they build quickly."""
+
+import json
+from pathlib import Path
+
+import pytest
+from amaranth.build import Clock, Pins, Resource
+from amaranth_boards.icebreaker import ICEBreakerPlatform
+
+from orbgrand.boards import Board, build_bitstream
+from orbgrand.model import Config, InputError, load_code
+
+pytestmark = pytest.mark.long
+
+TINY = ["hamming:7,4", "--budget", "9", "--llrs-per-beat", "1"]
+
+
+@pytest.mark.parametrize(
+    ("board", "file", "preamble"),
+    [
+        ("icebreaker", "orbgrand.bin", b"\x7e\xaa\x99\x7e"),
+        ("ulx3s-45f", "orbgrand.bit", b"LFE5U-45F"),
+    ],
+)
+def test_a_bitstream_meets_its_board_s_clock(orbgrand, board, file, preamble):
+    assert orbgrand("board", board, *TINY, "-o", "out").status == 0
+    manifest = json.loads(Path("out/orbgrand.json").read_text())
+    assert manifest["fmax_mhz"] > manifest["clock_mhz"] >= 12
+    assert preamble in Path("out", file).read_bytes()[:100]
+
+
+class Overclocked(ICEBreakerPlatform):
+    resources = (
+        Resource("clk12", 0, Pins("35", dir="i"), Clock(250e6)),
+        *ICEBreakerPlatform.resources[1:],
+    )
+
+
+def test_missed_timing_fails_and_writes_nothing(tmp_path):
+    config = Config(load_code("hamming:7,4"), budget=9, llrs_per_beat=1)
+    with pytest.raises(InputError, match=r"timing is not met: .* the clock is 250\.00 MHz"):
+        build_bitstream(config, Board(f"{__name__}:Overclocked", 0, 1), tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_unknown_board_lists_the_known_ones(orbgrand):
+    assert "one of icebreaker, ulx3s-45f" in orbgrand("board", "arty", *TINY, "-o", "out").err

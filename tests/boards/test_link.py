@@ -1,0 +1,129 @@
+"""The real host client against the simulated top, through a pseudo-terminal."""
+
+import os
+import pty
+import threading
+import tty
+from contextlib import contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from amaranth.sim import Simulator
+
+from orbgrand.boards import BoardDecoder, self_test
+from orbgrand.boards.top import SerialDecoder
+from orbgrand.model import Config, InputError, ToolError, load_code
+from orbgrand.model.status import port_values
+from support import text
+
+OPTIONS = ["hamming:7,4", "-p", "1", "--budget", "9", "--llrs-per-beat", "2", "--llr-bits", "8"]
+CONFIG = Config(load_code("hamming:7,4"), constraints=1, budget=9, llrs_per_beat=2, llr_bits=8)
+DIVISOR = 4
+# -64 and -37 are the two bytes that the link has to escape.
+FRAMES = np.array([[-64, -37, 9, -36, -35, 60, 2], [5, 6, 7, 8, -3, 9, 9], [-1] * 7])
+
+
+@contextmanager
+def terminal():
+    board_end, host_end = pty.openpty()
+    tty.setraw(host_end)
+    os.set_blocking(board_end, False)
+    try:
+        yield board_end, os.ttyname(host_end)
+    finally:
+        os.close(board_end)
+        os.close(host_end)
+
+
+@contextmanager
+def simulated_board(config=CONFIG):
+    """``to_board`` and ``to_host`` list what replaces the next bytes; None leaves one be."""
+    top, stop = SerialDecoder(config, DIVISOR), threading.Event()
+    simulator = Simulator(top)
+    with terminal() as (line, port):
+        board = SimpleNamespace(port=port, to_board=[], to_host=[], leds=None)
+
+        def disturbed(faults, data):
+            fault = faults.pop(0) if faults else None
+            return data if fault is None else fault
+
+        async def receive(ctx):
+            while not stop.is_set():
+                board.leds = ctx.get(top.passed), ctx.get(top.failed)
+                try:
+                    data = disturbed(board.to_board, os.read(line, 1)) if any(board.leds) else b""
+                except BlockingIOError:
+                    data = b""
+                for bit in [0, *(data[0] >> i & 1 for i in range(8)), 1] if data else [1]:
+                    ctx.set(top.rx, bit)
+                    await ctx.tick().repeat(DIVISOR)
+
+        async def transmit(ctx):
+            while True:
+                await ctx.negedge(top.tx)
+                await ctx.tick().repeat(DIVISOR // 2)
+                byte = 0
+                for i in range(8):
+                    await ctx.tick().repeat(DIVISOR)
+                    byte |= ctx.get(top.tx) << i
+                os.write(line, disturbed(board.to_host, bytes([byte])))
+
+        simulator.add_clock(1e-6)
+        simulator.add_testbench(receive)
+        simulator.add_testbench(transmit, background=True)
+        thread = threading.Thread(target=simulator.run)
+        thread.start()
+        try:
+            yield board
+        finally:
+            stop.set()
+            thread.join()
+
+
+def test_the_command_decodes_on_a_board_and_refuses_another_configuration(orbgrand):
+    Path("llrs").write_text(str(FRAMES.tolist()))
+    with simulated_board() as board:
+        result = orbgrand("decode", *OPTIONS, "llrs", "--port", board.port, "--timeout", "20")
+        wrong = orbgrand("decode", "hamming:7,4", "llrs", "--port", board.port, "--timeout", "20")
+    assert result.out.split() == [text(port_values(CONFIG, frame)[0]) for frame in FRAMES]
+    assert board.leds == (1, 0)
+    assert wrong.status == 2 and "built for another configuration" in wrong.err
+
+
+def test_the_link_regains_step_after_any_kind_of_damage():
+    # The request is END, two bytes of CRC, seven LLRs and END.
+    faults = [
+        ("to_board", 5, b""),
+        ("to_board", 5, b"\x80"),
+        ("to_board", 6, b"\xc0"),
+        ("to_board", 1, b""),
+        ("to_board", 10, b""),
+        ("to_host", 8, b""),
+        ("to_host", 12, b"\x55"),
+    ]
+    word, user = port_values(CONFIG, FRAMES[1])
+    with simulated_board() as board, BoardDecoder(CONFIG, board.port, timeout=2.5) as host:
+        for direction, index, fault in faults:
+            getattr(board, direction).extend([None] * index + [fault])
+            got, status = host.decode(FRAMES[1])
+            assert (text(got), status) == (text(word), user) and not getattr(board, direction)
+
+
+def test_a_failed_self_test_shows_on_the_leds_and_to_the_host(monkeypatch):
+    monkeypatch.setattr(self_test, "port_values", lambda *frame: (port_values(*frame)[0], 0))
+    with simulated_board() as board, BoardDecoder(CONFIG, board.port, timeout=20) as host:
+        with pytest.raises(ToolError, match="failed its self-test"):
+            host.decode(FRAMES[0])
+    assert board.leds == (0, 1)
+
+
+def test_silence_and_missing_ports_are_errors(tmp_path):
+    with terminal() as (_, port), BoardDecoder(CONFIG, port, timeout=0.05) as host:
+        with pytest.raises(ToolError, match=r"no sound answer .* in 4 tries"):
+            host.decode(FRAMES[0])
+        with pytest.raises(InputError, match="n = 7"):
+            host.decode([1, 2])
+    with pytest.raises(ToolError, match="cannot open the serial port"):
+        BoardDecoder(CONFIG, str(tmp_path / "missing"))

@@ -1,0 +1,115 @@
+"""cocotb tests of faults and of reprogramming. This module runs inside the simulator."""
+
+import random
+from itertools import islice
+
+import cocotb
+from cocotb.triggers import ClockCycles, RisingEdge, with_timeout
+from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp
+
+from orbgrand.hw import register_writes
+from orbgrand.sim.cocotb_bench import power_up
+from orbgrand.sim.cocotb_runner import job
+from orbgrand.sim.frames import corner_packets
+from orbgrand.sim.stimulus import Traffic, expected_output
+
+
+def soon(awaitable):
+    return with_timeout(awaitable, 200, "us")
+
+
+async def expect(sink, config, packets):
+    for packet in packets:
+        beat = await soon(sink.recv())
+        word = int.from_bytes(beat.tdata, "little")
+        assert (word, beat.tuser) == expected_output(config, packet)
+
+
+def send(source, packets):
+    for packet in packets:
+        source.send_nowait(packet)
+
+
+@cocotb.test()
+async def reset_at_every_clock(dut):
+    """The frames before a reset cover ingest, search and a stalled output; those after must be
+    answered exactly, with nothing left over."""
+    config = job()
+    source, sink = await power_up(dut, Traffic())
+    packets = list(islice(corner_packets(config, 1), 6))
+    for delay in range(1, 100):
+        sink.pause = delay % 2
+        send(source, packets[3:] + packets[:3])
+        await ClockCycles(dut.clk, delay)
+        source.clear()
+        dut.rst.value = 1
+        await RisingEdge(dut.clk)
+        dut.rst.value = 0
+        await RisingEdge(dut.clk)
+        sink.clear()
+        sink.pause = False
+        send(source, packets[:2])
+        await expect(sink, config, packets[:2])
+    await ClockCycles(dut.clk, 300)
+    assert sink.empty()
+
+
+@cocotb.test()
+async def stall_for_thousands_of_clocks(dut):
+    config = job()
+    source, sink = await power_up(dut, Traffic())
+    packets = list(islice(corner_packets(config, 2), 30))
+    send(source, packets)
+    for group in (packets[:3], packets[3:]):
+        sink.pause = True
+        await ClockCycles(dut.clk, 2500)
+        assert dut.m_axis_tvalid.value and not dut.s_axis_tready.value
+        sink.pause = False
+        await expect(sink, config, group)
+    await ClockCycles(dut.clk, 300)
+    assert sink.empty()
+
+
+@cocotb.test()
+async def switch_codes_mid_stream(dut):
+    """Each code is written while frames of the one before flow, and committed inside a frame."""
+    core, others = job()
+    source, sink = await power_up(dut, Traffic(idle=0.3, stall=0.4))
+    bus = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), dut.clk, dut.rst)
+    for half in (bus.write_if, bus.read_if):
+        half.log.setLevel("WARNING")
+    rng = random.Random(0)
+    for channel in (bus.write_if.aw_channel, bus.write_if.w_channel, bus.write_if.b_channel):
+        channel.set_pause_generator(iter(lambda: rng.random() < 0.3, None))
+
+    async def write(address, value, size=4):
+        return (await soon(bus.write(address, value.to_bytes(size, "little")))).resp
+
+    assert await soon(bus.read_dword(4)) == core.code.n | core.code.redundancy << 16
+    assert (await soon(bus.read(0x100, 4))).resp == AxiResp.SLVERR
+    for seed, (old, new) in enumerate(zip([core, *others], [*others, core], strict=True)):
+        *packets, last = islice(corner_packets(old, seed), 12)
+        send(source, packets)
+        checking = cocotb.start_soon(expect(sink, old, [*packets, last]))
+        *writes, commit = register_writes(core, new)
+        for address, value in writes:
+            assert await write(address, value) == AxiResp.OKAY
+        for bad in ((0xC, 1), (0x1FC, 1), (0x3FF8, 1), (0, 1, 1)):
+            assert await write(*bad) == AxiResp.SLVERR
+        await soon(source.wait())
+        await ClockCycles(dut.clk, 3)
+
+        source.clear_pause_generator()
+        source.pause = False
+        send(source, [last])
+        while not (dut.s_axis_tvalid.value and dut.s_axis_tready.value):
+            await RisingEdge(dut.clk)
+        source.pause = True
+        assert await write(*commit) == AxiResp.OKAY
+        assert await soon(bus.read_dword(0)) == 1 and not source.idle()
+        following = list(islice(corner_packets(new, seed), 8))
+        send(source, following)
+        source.set_pause_generator(iter(lambda: rng.random() < 0.3, None))
+        await checking
+        await expect(sink, new, following)
+        assert await soon(bus.read_dword(0)) == 0
