@@ -38,8 +38,10 @@ class RequestReader(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.crc = crc = CRC16_IBM_3740(data_width=8).create()
-        byte, escaped = Signal(8), Signal()
-        tag_bytes, filled = Signal(range(3)), Signal(range(self._lanes + 1))
+        byte = Signal(8)
+        escaped = Signal()
+        tag_bytes = Signal(range(3))
+        filled = Signal(range(self._lanes + 1))
         m.d.comb += [crc.data.eq(byte), self.intact.eq(Cat(self.tag[8:], self.tag[:8]) == crc.crc)]
         with m.FSM():
             with m.State("listen"), m.If(self.i.valid):
@@ -103,7 +105,8 @@ class ReplyWriter(wiring.Component):
         )
         length = len(body) // 8
         fields = [body.word_select(i, 8) for i in range(length)] + [crc.crc[8:], crc.crc[:8]]
-        index, byte = Signal(range(len(fields) + 1)), Signal(8)
+        index = Signal(range(len(fields) + 1))
+        byte = Signal(8)
         special = (byte == END) | (byte == ESC)
         m.d.comb += crc.data.eq(byte)
 

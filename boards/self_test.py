@@ -49,7 +49,8 @@ class SelfTest(wiring.Component):
             for frame in frames
             for i in range(config.beats)
         ]
-        sent, received = Signal(range(len(beats) + 1)), Signal(range(len(frames) + 1))
+        sent = Signal(range(len(beats) + 1))
+        received = Signal(range(len(frames) + 1))
         beat = rom(m, "beats", beats, 8 * width + 1, read=sent)
         m.d.comb += Cat(self.llrs.tlast, self.llrs.tdata).eq(beat)
         m.d.sync += self.llrs.tvalid.eq(sent != len(beats))

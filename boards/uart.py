@@ -22,9 +22,11 @@ class Receiver(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        line, bits = Signal(init=1), Signal(_BITS)
+        line = Signal(init=1)
+        bits = Signal(_BITS)
         m.submodules.synchronizer = FFSynchronizer(self.rx, line, init=1)
-        timer, left = Signal(range(self._divisor)), Signal(range(_BITS + 1))
+        timer = Signal(range(self._divisor))
+        left = Signal(range(_BITS + 1))
         m.d.comb += self.o.payload.eq(bits[1:])
         m.d.sync += [self.o.valid.eq(0), timer.eq(timer - 1)]
         with m.If(left == 0):
@@ -52,7 +54,8 @@ class Transmitter(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         bits = Signal(_BITS - 1, init=1)
-        timer, left = Signal(range(self._divisor)), Signal(range(_BITS + 1))
+        timer = Signal(range(self._divisor))
+        left = Signal(range(_BITS + 1))
         m.d.comb += [self.tx.eq(bits[0]), self.i.ready.eq(left == 0)]
         m.d.sync += timer.eq(timer - 1)
         with m.If(self.i.ready):

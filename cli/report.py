@@ -34,10 +34,19 @@ _COLUMNS = (
 _DEADLINE_COLUMNS = (Column("late_rate", "late", ".2e"), Column("bler", "BLER", ".2e"))
 
 
+def _engine_and_count(text: str) -> tuple[str, int | None]:
+    engine, colon, count = text.partition(":")
+    return engine, int(count) if colon else None
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser, sweep=("constraints", "engine", "checkers"))
     parser.add_argument(
-        "--also", metavar="ENGINE", help="add a row for this engine at its best p, to compare with"
+        "--also",
+        type=listed(_engine_and_count, "solve,solve:8"),
+        default=[],
+        metavar="ENGINE[:P]",
+        help="a list of further rows to compare with; without P, at the engine's best",
     )
     add_ebn0(parser)
     parser.add_argument("--frames", type=int, default=1000, help="for each Eb/N0 (default: 1000)")
@@ -61,8 +70,8 @@ def run(args: argparse.Namespace) -> None:
     from orbgrand.synth.targets import DEFAULT_TARGET
 
     configs = configs_from(args)
-    if args.also:
-        other = replace(configs[0], engine=args.also, constraints=None, constraint_rows=None)
+    for engine, count in args.also:
+        other = replace(configs[0], engine=engine, constraints=count, constraint_rows=None)
         configs += [other] * (other not in configs)
     targets = args.target or ([] if args.liberty else [DEFAULT_TARGET])
     rows = report(

@@ -10,9 +10,12 @@ from .layouts import Layouts, copy_fields
 from .logic import chunks, register, wire
 
 
-def _key(payload: Any) -> Value:
-    """A number that rises with the pattern order: the lowest differing rank's owner is first."""
-    return Cat(~payload.pattern[::-1], payload.size, payload.weight)
+def _precedes(a: Any, b: Any) -> Value:
+    """Whether pattern ``a`` comes strictly before ``b``, as the borrow of one carry chain.
+
+    The owner of the lowest differing rank is first, so the masks change sides.
+    """
+    return (Cat(b.pattern[::-1], a.size, a.weight) - Cat(a.pattern[::-1], b.size, b.weight))[-1]
 
 
 class BestKeeper(wiring.Component):
@@ -37,7 +40,7 @@ class BestKeeper(wiring.Component):
     def _match(self, m: Module, players: Any, name: str) -> Any:
         winner, *others = players
         for other in others:
-            wins = other.hit & (~winner.hit | (_key(other) < _key(winner)))
+            wins = other.hit & (~winner.hit | _precedes(other, winner))
             winner = Mux(wire(m, wins, f"{name}_wins"), other, winner)
         kept = Signal(self._layouts.candidate, name=name)
         m.d.comb += kept.eq(register(m, Value.cast(winner), f"{name}_winner"))
@@ -55,9 +58,7 @@ class BestKeeper(wiring.Component):
         [candidate] = field
 
         best = Signal(self._layouts.candidate, reset_less=True)
-        # A borrow is one carry chain, where synthesis would build `<=` from two comparisons.
-        later = (_key(best) - _key(candidate))[-1]
-        with m.If(self.start | self.running & candidate.hit & ~later):
+        with m.If(self.start | self.running & candidate.hit & ~_precedes(best, candidate)):
             m.d.sync += [best.eq(candidate), best.hit.eq(~self.start)]
             with m.If(self.start):
                 m.d.sync += copy_fields(best, self.limit)

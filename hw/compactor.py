@@ -57,7 +57,8 @@ class Compactor(wiring.Component):
 
         held = Signal(layouts.tested, reset_less=True)
         count = Signal.like(waiting.payload.count, name="unpicked", reset_less=True)
-        busy, last_round = Signal(), Signal(init=1)
+        busy = Signal()
+        last_round = Signal(init=1)
         picks, rest = [], held.lanes
         for checker in range(checkers):
             pick, rest = split_first(m, rest, f"pick{checker}")

@@ -70,7 +70,8 @@ class FilterEngine(wiring.Component):
 
         first, _ = split_first(m, hits, "hit")
         winner = Signal(layouts.batch, reset_less=True)
-        top, found = Signal(layouts.top, reset_less=True), Signal(reset_less=True)
+        top = Signal(layouts.top, reset_less=True)
+        found = Signal(reset_less=True)
         with m.If(self.running):
             m.d.sync += [
                 winner.eq(batch),

@@ -13,6 +13,20 @@ from .layouts import Layouts
 from .logic import any_before, below, bits_for, greater, plus, register, select, split_first, wire
 
 
+def _next_turn(m: Module, paid: Value, waiting: Value) -> Value:
+    """The lowest place that can step and then the others, given those that the step being taken
+    has ``paid`` for and the higher ones that were ``waiting``.
+
+    Steps cost more with each place from 4 up, so the lowest paid place is 3 or 4 or none. That
+    keeps the search for the lowest bit out of the path through the slack.
+    """
+    first, rest = split_first(m, Cat(waiting, 1), "waiting")
+    lowest_paid = Cat(paid[0], paid[1:2] & ~paid[0], Const(0, len(paid)))[: len(paid)]
+    turn = Mux(paid[:2].any(), lowest_paid, first)
+    queued = Mux(paid[:2].any(), paid & ~lowest_paid | waiting, rest)
+    return Cat(turn, queued[: len(paid)])
+
+
 class WindowGenerator(wiring.Component):
     """An odometer over the places from 3 up, which walks a class in lexicographic order.
 
@@ -54,20 +68,24 @@ class WindowGenerator(wiring.Component):
         ceiling_bits = bits_for(max(geometry.highest(k) + k for k in places))
 
         # Place k holds the rank ceiling[k] − k, so closing up is a plain copy. slack[k] is what is
-        # left for the places above it, and can_step says whether that pays for its next step.
+        # left for the places above it. Of the places whose slack pays for another step, `turn`
+        # marks the one that steps now and `queued` the others. Their top bit is the next class.
         ceiling = {k: Signal(ceiling_bits, name=f"ceiling{k}", reset_less=True) for k in places}
         slack = {k: Signal(slack_bits, name=f"slack{k}", reset_less=True) for k in places}
-        can_step, used = Signal(len(places)), Signal(len(places), reset_less=True)
+        turn = Signal(len(places) + 1, init=1 << len(places))
+        queued = Signal(len(places) + 1)
+        used = Signal(len(places), reset_less=True)
         weight = Signal(layouts.weight, reset_less=True)
         size = Signal(layouts.size, reset_less=True)
-        beyond, valid = Signal(reset_less=True), Signal()
+        beyond = Signal(reset_less=True)
+        valid = Signal()
 
-        willing = can_step
+        stepping, waiting = turn, queued
         if self._prune:
             light = used & Cat(self._too_light(k, ceiling[k], slack[k]) for k in places)
             doomed = any_before(m, wire(m, light[::-1], "too_light"), "doomed")[::-1]
-            willing = wire(m, can_step & ~doomed, "willing")
-        stepping, _ = split_first(m, Cat(willing, 1), "stepping")
+            willing = Cat(((turn | queued) & ~doomed)[: len(places)], 1)
+            stepping, waiting = split_first(m, wire(m, willing, "willing"), "stepping")
         load = stepping[-1]
         needed = wire(m, Mux(self.i.valid, below(fresh.size, geometry.places)[2:], 0), "needed")
 
@@ -91,11 +109,11 @@ class WindowGenerator(wiring.Component):
 
         m.d.comb += self.i.ready.eq(self.o.ready & load)
         for i, k in enumerate(places):
-            with m.If(self.o.ready & ~willing[:i].any()):
-                m.d.sync += [
-                    Cat(slack[k], ceiling[k]).eq(chosen),
-                    can_step[i].eq(chosen[slack_bits + ceiling_bits + i]),
-                ]
+            with m.If(self.o.ready & stepping[i:].any()):
+                m.d.sync += Cat(slack[k], ceiling[k]).eq(chosen)
+        with m.If(self.o.ready):
+            paid = chosen[slack_bits + ceiling_bits :]
+            m.d.sync += Cat(turn, queued).eq(_next_turn(m, paid, waiting[: len(places)]))
         with m.If(self.i.ready):
             m.d.sync += [
                 valid.eq(self.i.valid),

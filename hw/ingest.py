@@ -51,9 +51,11 @@ class Ingest(wiring.Component):
         layouts, config, axis = self._layouts, self._layouts.config, self.s_axis
         lanes = config.llrs_per_beat
 
-        index, slot = Signal(layouts.beat_index), Signal(layouts.slot)
+        index = Signal(layouts.beat_index)
+        slot = Signal(layouts.slot)
         at_end = Signal(init=config.beats == 1)
-        padding, excess = Signal(), Signal()
+        padding = Signal()
+        excess = Signal()
         held = Signal(config.slots)  # A thermometer of the complete frames inside the decoder.
         accept = wire(m, axis.tvalid & axis.tready, "accept")
         emit = wire(m, padding | accept & (~at_end | axis.tlast), "emit")
@@ -62,7 +64,8 @@ class Ingest(wiring.Component):
         paused, misframed = Const(0), padding | excess
         spare = Cat(at_end & (lane > (config.code.n - 1) % lanes) for lane in range(lanes))
         if config.programmable:
-            between, past = Signal(init=1), Signal()
+            between = Signal(init=1)
+            past = Signal()
             at_last = wire(m, index == self.last_position[layouts.lane_index :], "at_last")
             with m.If(accept):
                 m.d.sync += between.eq(0)

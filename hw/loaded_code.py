@@ -40,7 +40,8 @@ class LoadedCode(CodeTables):
             WRITE.const({"address": address, "data": data}).as_bits()
             for address, data in register_writes(layouts.config, layouts.config)
         ]
-        step, booting = Signal(range(len(script))), Signal(init=1)
+        step = Signal(range(len(script)))
+        booting = Signal(init=1)
         with m.If(booting):
             m.d.sync += [step.eq(step + 1), booting.eq(step != len(script) - 1)]
         line = register(
@@ -82,7 +83,8 @@ class LoadedCode(CodeTables):
         def staged(address: int, name: str) -> Signal:
             return register(m, write.data, name, enable=valid & (write.address == address))
 
-        committed, bank = Signal(), Signal()
+        committed = Signal()
+        bank = Signal()
         swap = wire(m, committed & self.empty, "swap")
         with m.If(valid & (write.address == CONTROL) & write.data[0]):
             m.d.sync += committed.eq(1)

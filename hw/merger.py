@@ -107,7 +107,8 @@ class Merger(wiring.Component):
             links = parents
         [root] = links
 
-        rank, finished = Signal(layouts.rank, init=1), Signal()
+        rank = Signal(layouts.rank, init=1)
+        finished = Signal()
         with m.If(root.valid):
             m.d.sync += rank.eq(rank + 1)
             with m.If(rank == layouts.config.ranks):

@@ -36,7 +36,8 @@ class Output(wiring.Component):
         layouts, n, axis = self._layouts, self._layouts.config.code.n, self.m_axis
         word, result, ranked = self.words.payload, self.results.payload, self.positions.payload
 
-        idle, flipping = Signal(init=1), Signal()
+        idle = Signal(init=1)
+        flipping = Signal()
         pending = Signal(layouts.config.ranks, reset_less=True)
         # The slot of the frame being sent. Frames leave in the order in which they took slots.
         slot = Signal(layouts.slot)

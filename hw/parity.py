@@ -125,7 +125,8 @@ class ParityUnits(wiring.Component):
         failing = [Cat(self._failing(m, plane, windows)) for plane in range(self._planes)]
         lanes = Cat(self._existing(m, windows[1])) & ~or_all([*failing, Mux(at_limit, late, 0)])
 
-        tested, ended = Signal(layouts.tested), Signal()
+        tested = Signal(layouts.tested)
+        ended = Signal()
         m.d.comb += copy_fields(tested, windows[2])
         m.d.comb += [tested.lanes.eq(lanes), tested.final.eq(windows[2].final | at_limit)]
         with m.If(self.o.ready & valid):

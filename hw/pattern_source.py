@@ -51,7 +51,8 @@ class PatternSource(wiring.Component):
         m = Module()
         config, layouts, out = self.config, Layouts(self.config), self.m_axis
         bits = tested_bits(layouts)
-        running, closing = Signal(), Signal()
+        running = Signal()
+        closing = Signal()
         prune = config.limit.weight > 2 * config.code.n
         m.submodules.patterns = patterns = ResetInserter(~running)(
             PatternPipeline(layouts, planes=len(bits), prune=prune)

@@ -47,7 +47,8 @@ class LaneSorter(wiring.Component):
         depth = layouts.geometry.sort_depth
 
         filled = Signal(depth)  # The cells that hold the frame being loaded.
-        index, slot = Signal(len(row.index), reset_less=True), Signal(layouts.slot, reset_less=True)
+        index = Signal(len(row.index), reset_less=True)
+        slot = Signal(layouts.slot, reset_less=True)
         m.d.comb += [row.index.eq(index), row.slot.eq(slot)]
         m.d.sync += index.eq(index - 1)
         with m.If(self.o.valid & (index == 0)):

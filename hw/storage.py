@@ -73,9 +73,12 @@ class Queue(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        tail, head = Signal(range(self._depth)), Signal(range(self._depth))
+        tail = Signal(range(self._depth))
+        head = Signal(range(self._depth))
         level = Signal(range(self._depth + 1))
-        waiting, push, pop = Signal(), Signal(), Signal()
+        waiting = Signal()
+        push = Signal()
+        pop = Signal()
         room = Signal(init=1)
         advance = ~self.o.valid | self.o.ready
         m.d.comb += [push.eq(self.i.valid & room), pop.eq(waiting & advance)]

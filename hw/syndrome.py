@@ -42,7 +42,8 @@ class SyndromeUnit(wiring.Component):
             for lane, sign in enumerate(beats[1].signs)
         )
         share = register(m, xor_all(terms), "share")
-        total, restart = Signal(layouts.column, reset_less=True), Signal(init=1)
+        total = Signal(layouts.column, reset_less=True)
+        restart = Signal(init=1)
         with m.If(valids[2]):
             m.d.sync += [total.eq(Mux(restart, 0, total) ^ share), restart.eq(beats[2].last)]
         searched = register(m, total.any() & ~beats[3].misframed, "searched")

@@ -84,7 +84,8 @@ class Tableau(wiring.Component):
         counted = register(m, self.i.valid, "counted", reset=True)
         taken = self._pivots(m, counted)
 
-        target, begun = Signal(layouts.column, reset_less=True), Signal()
+        target = Signal(layouts.column, reset_less=True)
+        begun = Signal()
         row = Cat(column.row, Const(0, layouts.column - len(column.row)))
         needed = wire(m, (target & row).any(), "needed")
         reduced = target ^ Mux(needed, column.column & ~row, 0)

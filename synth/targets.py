@@ -33,7 +33,7 @@ class Target:
 
 
 _ECP5 = Family(
-    "synth_ecp5",
+    "synth_ecp5 -nowidelut",  # Wide LUTs only add area to the solve engine.
     luts={"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6},
     flip_flops={"TRELLIS_FF": 1},
     ram_blocks={"DP16KD": 1, "PDPW16KD": 1},

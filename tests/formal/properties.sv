@@ -59,12 +59,26 @@ module properties (
     end
   end
 
-  always @(posedge clk) if (started && m_valid) begin
-    corrected: cover (found && weight == 1);
+`ifdef STREAMING
+  // With the timing fixed and only the LLRs free, the solver gets through whole searches.
+  reg second_beat = 0, was_corrected = 0;
+  always @(posedge clk) if (!rst) begin
+    if (s_ready) second_beat <= !second_beat;
+    if (m_valid && weight != 0) was_corrected <= 1;
+  end
+  always @* assume (s_valid && m_ready && s_last == second_beat);
+
+  always @* if (started && m_valid) begin
     corrected_at_the_limit: cover (found && weight == `LIMIT_WEIGHT);
     abandoned: cover (!found && !misframed);
+    word_after_a_correction: cover (found && was_corrected);
+  end
+`else
+  always @(posedge clk) if (started && m_valid) begin
+    corrected: cover (found && weight == 1);
     misframed_frame: cover (misframed);
     stalled_and_full: cover ($past(m_valid && !m_ready) && !s_ready && inside_count == 2);
   end
+`endif
 `endif
 endmodule
