@@ -16,7 +16,8 @@ from orbgrand.model.config import Config
 from orbgrand.model.describe import describe
 from orbgrand.model.errors import InputError, ToolError
 from orbgrand.synth import tools
-from orbgrand.synth.fpga import shortfall, utilisation
+from orbgrand.synth.fpga import shortfall_in, utilisation
+from orbgrand.synth.targets import ICE40_PLACEMENT, ICE40_SYNTHESIS
 
 from .catalogue import BOARDS, Board
 from .protocol import BAUD, identity
@@ -49,7 +50,7 @@ def _run_flow(folder: Path, needed: list[str]) -> str:
     try:
         run_tool("the build", ["sh", f"build_{_NAME}.sh"], cwd=folder, env=environment)
     except ToolError:
-        if missing := shortfall(utilisation(log.read_text())):
+        if missing := shortfall_in(log.read_text()):
             raise InputError(f"the design {missing}; {_SMALLER}") from None
         if slow := re.search(
             r"ERROR: Max frequency.*: (\S+ MHz) \(FAIL at (.*)\)", log.read_text()
@@ -77,10 +78,11 @@ def build_bitstream(
     ecp5 = "ecppack" in platform.required_tools
     needed = ["yosys", *(["nextpnr-ecp5", "ecppack"] if ecp5 else ["nextpnr-ice40", "icepack"])]
     bitstream = f"{_NAME}.{'bit' if ecp5 else 'bin'}"
+    options = {} if ecp5 else {"synth_opts": ICE40_SYNTHESIS, "nextpnr_opts": ICE40_PLACEMENT}
     top = BoardTop(config, chosen, _divisor(platform.default_clk_frequency))
     logging.getLogger("orbgrand").info("synthesizing, placing and routing; this takes minutes")
     with tempfile.TemporaryDirectory(prefix="orbgrand-") as scratch:
-        platform.build(top, name=_NAME, do_build=False).extract(scratch)
+        platform.build(top, name=_NAME, do_build=False, **options).extract(scratch)
         log = _run_flow(Path(scratch), needed)
         bits = Path(scratch, bitstream).read_bytes()
     manifest = {

@@ -66,7 +66,7 @@ def plot_report(rows: Sequence[Row], path: str) -> None:
         if all(areas):
             right.plot(areas, speeds, linestyle=":", **style | {"label": None})
             for count, area, speed in zip(counts, areas, speeds, strict=True):
-                right.annotate(count, (area, speed), (5, -3), textcoords="offset points", size=8)
+                right.annotate(count, (area, speed), (4, -9), textcoords="offset points", size=8)
     kinds = {"luts": "LUTs", "gate_equivalents": "gate equivalents"}
     area_unit = " or ".join(name for key, name in kinds.items() if any(row[key] for row in rows))
     left.set(xlabel="constraints p", ylabel=unit)

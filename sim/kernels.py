@@ -223,8 +223,8 @@ def decode_frames(
                 ranked[rank + 1] = columns[j, order[rank]]
             if j == 0:
                 found[frame] = _walk(ranked, syndrome, redundancy, last, True, bits, ints) > 0
-            # Walking costs about ten times as much for a query as the table does for a cell.
-            if p <= TABLE_CONSTRAINTS and last[1] ** 2 << 2 * p < 10 * counts[last[1]]:
+            # The table costs about weight² × 2^p steps, and walking a hundred for each query.
+            if p <= TABLE_CONSTRAINTS and last[1] ** 2 << 2 * p < 100 * counts[last[1]]:
                 queries[frame, j] = _tabulate(ranked, syndrome, p, last, table)
             else:
                 queries[frame, j] = _walk(ranked, syndrome, p, last, False, bits, ints)

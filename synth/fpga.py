@@ -32,7 +32,7 @@ def synthesize(verilog: str, top: str, synthesis: str) -> Path:
     return tools.yosys(script + "tee -o stat.json stat -json", {"design.v": verilog.encode()})
 
 
-def shortfall(usage: dict[str, tuple[int, int]]) -> str:
+def _shortfall(usage: dict[str, tuple[int, int]]) -> str:
     """Which resources, given as (needed, available), run out and by how much; empty if none."""
     over = [
         f"{needed} {name} of {available} ({needed - available} too many)"
@@ -48,6 +48,18 @@ def utilisation(log: str) -> dict[str, tuple[int, int]]:
     return {cell: (int(needed), int(available)) for cell, needed, available in found}
 
 
+def shortfall_in(log: str) -> str:
+    """Why nextpnr's log says that a design does not fit; empty if it does not say so."""
+    usage = utilisation(log)
+    if not usage or not re.search(r"ERROR: .*(place|rout|BEL)", log):
+        return ""
+    cell = max(usage, key=lambda kind: usage[kind][0])
+    share = usage[cell][0] / usage[cell][1]
+    return (
+        _shortfall(usage) or f"does not fit: no room to place and route {share:.0%} of all {cell}"
+    )
+
+
 def _route(netlist: Path, target: Target, resources: Resources, seed: int) -> Resources:
     router = target.family.router
     arguments = [*target.arguments.split(), "--json", "net.json", "--freq", str(_GOAL_MHZ)]
@@ -60,16 +72,15 @@ def _route(netlist: Path, target: Target, resources: Resources, seed: int) -> Re
             tools.run(router, [*arguments, "--report", "report.json"], folder)
         except ToolError:
             # A part that is too full is a result, and worth keeping. Anything else is a failure.
-            if not re.search(r"ERROR: .*(place|rout|BEL)", (folder / "log").read_text()):
+            if not shortfall_in((folder / "log").read_text()):
                 raise
         (folder / "net.json").unlink()
 
     folder = cached("nextpnr", [tools.version(router), arguments, netlist.name], place_and_route)
-    usage = utilisation((folder / "log").read_text())
-    luts, available = usage[target.family.lut_cell]
-    if not (folder / "report.json").exists():
-        crowded = f"does not fit: no placement or routing with {luts / available:.0%} of the LUTs"
-        return replace(resources, luts=luts, fits=False, note=shortfall(usage) or crowded)
+    log = (folder / "log").read_text()
+    luts, _ = utilisation(log)[target.family.lut_cell]
+    if missing := shortfall_in(log):
+        return replace(resources, luts=luts, fits=False, note=missing)
     clocks = json.loads((folder / "report.json").read_text())["fmax"].values()
     return replace(resources, luts=luts, fmax_mhz=min(clock["achieved"] for clock in clocks))
 
@@ -100,7 +111,7 @@ def implement(
     if part.capacity is None:
         return resources
     usage = zip(used, part.capacity, strict=True)
-    if missing := shortfall(dict(zip(("LUTs", "flip-flops", "block RAMs"), usage, strict=True))):
+    if missing := _shortfall(dict(zip(("LUTs", "flip-flops", "block RAMs"), usage, strict=True))):
         return replace(resources, fits=False, note=missing)
     resources = replace(resources, fits=True)
     return _route(netlist, part, resources, seed) if route else resources

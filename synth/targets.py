@@ -32,6 +32,11 @@ class Target:
     capacity: tuple[int, int, int] | None = None
 
 
+ICE40_SYNTHESIS = "-dffe_min_ce_use 8"
+"""Eight cells of an iCE40 share one clock enable, so a small register does better without."""
+ICE40_PLACEMENT = "--placer-heap-cell-placement-timeout 500"
+"""On a crowded part, give up within seconds; by default the placer tries for many minutes."""
+
 _ECP5 = Family(
     "synth_ecp5 -nowidelut",  # Wide LUTs only add area to the solve engine.
     luts={"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6},
@@ -41,7 +46,7 @@ _ECP5 = Family(
     lut_cell="TRELLIS_COMB",
 )
 _ICE40 = Family(
-    "synth_ice40",
+    f"synth_ice40 {ICE40_SYNTHESIS}",
     luts={"SB_LUT4": 1},
     flip_flops={"SB_DFF*": 1},
     ram_blocks={"SB_RAM40_4K*": 1},
@@ -60,8 +65,8 @@ TARGETS = {
     "ecp5-25f": Target(_ECP5, "--25k --package CABGA381 --out-of-context", (24288, 24288, 56)),
     "ecp5-45f": Target(_ECP5, "--45k --package CABGA381 --out-of-context", (43848, 43848, 108)),
     "ecp5-85f": Target(_ECP5, "--85k --package CABGA381 --out-of-context", (83640, 83640, 208)),
-    "ice40-up5k": Target(_ICE40, "--up5k --package sg48", (5280, 5280, 30)),
-    "ice40-hx8k": Target(_ICE40, "--hx8k --package ct256", (7680, 7680, 32)),
+    "ice40-up5k": Target(_ICE40, f"--up5k --package sg48 {ICE40_PLACEMENT}", (5280, 5280, 30)),
+    "ice40-hx8k": Target(_ICE40, f"--hx8k --package ct256 {ICE40_PLACEMENT}", (7680, 7680, 32)),
     "xc7": Target(_XC7),
 }
 DEFAULT_TARGET = "ecp5-25f"
