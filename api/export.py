@@ -7,7 +7,7 @@ from pathlib import Path
 from orbgrand import __version__
 from orbgrand.hw.export import manifest, verilog
 from orbgrand.hw.names import default_name
-from orbgrand.hw.toolchain import write_files
+from orbgrand.hw.writing import write_files
 from orbgrand.model import Config
 from orbgrand.sim.plain_bench import plain_bench
 

@@ -12,7 +12,8 @@ import numpy as np
 
 from orbgrand import __version__
 from orbgrand.hw import verilog
-from orbgrand.hw.toolchain import cached, require_package, run_jobs
+from orbgrand.hw.cache import cached
+from orbgrand.hw.toolchain import require_package, run_jobs
 from orbgrand.model import Config
 from orbgrand.model.channel import noise_sigma
 from orbgrand.model.errors import check_range

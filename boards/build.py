@@ -11,7 +11,8 @@ import tempfile
 from pathlib import Path
 
 from orbgrand import __version__
-from orbgrand.hw.toolchain import require_package, run_tool, write_files
+from orbgrand.hw.toolchain import require_package, run_tool
+from orbgrand.hw.writing import write_files
 from orbgrand.model.config import Config
 from orbgrand.model.describe import describe
 from orbgrand.model.errors import InputError, ToolError

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from orbgrand.hw.toolchain import write_files
+from orbgrand.hw.writing import write_files
 
 from .tables import Row, printable
 

@@ -1,12 +1,10 @@
-"""Running external tools, caching what they build, and writing files safely."""
+"""Finding and running external tools, singly or in parallel."""
 
-import hashlib
 import logging
 import os
 import shutil
 import signal
 import subprocess
-import tempfile
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
@@ -16,10 +14,7 @@ from pathlib import Path
 from subprocess import PIPE
 from typing import Any, TypeVar
 
-from filelock import FileLock
-from platformdirs import user_cache_path
-
-from orbgrand.model.errors import InputError, ToolError, check_range
+from orbgrand.model.errors import ToolError, check_range
 
 K = TypeVar("K")
 
@@ -109,52 +104,3 @@ def run_jobs(
                     tool.kill()
                 time.sleep(0.05)
     return {key: future.result() for key, future in futures.items()}
-
-
-def cache_root() -> Path:
-    """Where builds are kept: ``ORBGRAND_CACHE``, or the user's cache folder."""
-    return Path(os.environ.get("ORBGRAND_CACHE") or user_cache_path("orbgrand")).absolute()
-
-
-def cached(kind: str, key: Sequence[object], build: Callable[[Path], None]) -> Path:
-    """The folder that ``build`` fills, built once for each ``key``.
-
-    The folder appears only when it is complete, so an interrupted build leaves nothing to trust.
-    """
-    folder = cache_root() / kind / hashlib.sha256(repr(list(key)).encode()).hexdigest()[:24]
-    if not folder.is_dir():
-        try:
-            folder.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise ToolError(
-                f"cannot use the cache folder {folder.parent}: {error.strerror}; "
-                "set ORBGRAND_CACHE to a writable folder"
-            ) from None
-        with FileLock(folder.with_suffix(".lock")):
-            if not folder.is_dir():
-                scratch = folder.with_suffix(".partial")
-                shutil.rmtree(scratch, ignore_errors=True)
-                scratch.mkdir()
-                build(scratch)
-                scratch.rename(folder)
-    return folder
-
-
-def write_files(files: Mapping[Path, str | bytes]) -> None:
-    """Write all files or none: earlier versions stay until every new one is complete."""
-    staged: dict[Path, Path] = {}
-    path = Path()
-    try:
-        for path, content in files.items():
-            if path.is_dir():
-                raise InputError(f"cannot write {path}: it is a folder")
-            path.parent.mkdir(parents=True, exist_ok=True)
-            staged[path] = Path(tempfile.mkdtemp(dir=path.parent, prefix=".orbgrand-")) / "file"
-            staged[path].write_bytes(content.encode() if isinstance(content, str) else content)
-        for path, temporary in staged.items():
-            temporary.replace(path)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
-    finally:
-        for temporary in staged.values():
-            shutil.rmtree(temporary.parent, ignore_errors=True)

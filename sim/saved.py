@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from orbgrand.hw.toolchain import write_files
+from orbgrand.hw.writing import write_files
 from orbgrand.model.errors import InputError, check_range
 
 from .experiment import Tally

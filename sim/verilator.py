@@ -9,8 +9,9 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from orbgrand.hw.cache import cached
 from orbgrand.hw.names import check_name
-from orbgrand.hw.toolchain import cached, require_package, require_program, run_tool
+from orbgrand.hw.toolchain import require_package, require_program, run_tool
 
 _DEFINES = ["-DVM_COVERAGE=0", "-DVM_SC=0", "-DVM_TIMING=0", "-DVM_TRACE=0", "-DVM_VPI=1"]
 

@@ -5,9 +5,11 @@ import os
 import re
 import shutil
 from pathlib import Path
+from typing import Any
 
+from orbgrand.hw.cache import cached
 from orbgrand.hw.names import check_name
-from orbgrand.hw.toolchain import cached, run_tool
+from orbgrand.hw.toolchain import run_tool
 from orbgrand.model.errors import InputError, ToolError
 
 from . import tools
@@ -16,6 +18,7 @@ from .resources import Resources
 # Without buffering, a reset or an enable with thousands of loads would set the clock.
 _MAPPING = b"strash; dch; map -G 250; topo; buffer -p -N 10; upsize; dnsize\n"
 _NAND = b"module gate(input a, b, output y); assign y = ~(a & b); endmodule\n"
+_INVERTER = b"module gate(input a, output y); assign y = ~a; endmodule\n"
 _PERIOD_NS = 100
 _TIMING = """
 read_liberty cells.lib
@@ -27,7 +30,12 @@ report_worst_slack -digits 4
 """
 
 
-def _map(verilog: bytes, top: str, library: bytes, mapping: str) -> tuple[Path, float]:
+def _map(verilog: bytes, top: str, library: bytes, driver: str = "") -> tuple[Path, Any]:
+    """The folder of a mapped netlist, and its statistics.
+
+    ABC buffers what flip-flops drive only if it is told of a one-input ``driver`` to stand for them.
+    """
+    mapping = "-constr drive -script map.abc" if driver else ""
     script = (
         f"read_liberty -lib -ignore_miss_func cells.lib; read_verilog design.v; "
         f"synth -flatten -noabc -top {top}; setattr -unset init; tee -o generic.json stat -json; "
@@ -35,8 +43,10 @@ def _map(verilog: bytes, top: str, library: bytes, mapping: str) -> tuple[Path, 
         "splitnets; opt_clean -purge; tee -o stat.json stat -json -liberty cells.lib; "
         "write_verilog -noattr -noexpr -simple-lhs net.v"
     )
-    folder = tools.yosys(script, {"design.v": verilog, "cells.lib": library, "map.abc": _MAPPING})
-    return folder, json.loads((folder / "stat.json").read_text())["design"].get("area", 0.0)
+    drive = f"set_driving_cell {driver}\nset_load 0\n".encode()
+    files = {"design.v": verilog, "cells.lib": library, "map.abc": _MAPPING, "drive": drive}
+    folder = tools.yosys(script, files)
+    return folder, json.loads((folder / "stat.json").read_text())["design"]
 
 
 def _clock_rate(netlist: Path, top: str, program: str) -> float:
@@ -76,18 +86,19 @@ def map_to_cells(
     The clock rate is before layout: it counts no wires and an ideal clock.
     """
     library = read_liberty(liberty)
-    _, nand = _map(_NAND, "gate", library, "")
-    if not nand:
+    _, nand = _map(_NAND, "gate", library)
+    if not nand.get("area"):
         raise InputError(f"{liberty} gives its cells no area")
-    netlist, area = _map(verilog.encode(), check_name(top), library, "-script map.abc")
+    driver = min(_map(_INVERTER, "gate", library)[1]["num_cells_by_type"])
+    netlist, design = _map(verilog.encode(), check_name(top), library, driver)
     cells = json.loads((netlist / "generic.json").read_text())["design"]["num_cells_by_type"]
     program = shutil.which("sta") if timing else None
     missing = "OpenSTA is not installed" if timing else "synthesis only"
     return Resources(
         target=Path(liberty).name,
         flip_flops=sum(count for cell, count in cells.items() if "DFF" in cell),
-        cell_area=area,
-        gate_equivalents=round(area / nand),
+        cell_area=design["area"],
+        gate_equivalents=round(design["area"] / nand["area"]),
         fmax_mhz=_clock_rate(netlist, top, program) if program else None,
         note="before layout: no wires, ideal clock" if program else f"{missing}: no clock figure",
     )

@@ -6,8 +6,8 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from orbgrand.hw.cache import cached
 from orbgrand.hw.names import check_name
-from orbgrand.hw.toolchain import cached
 from orbgrand.model.errors import InputError, ToolError
 
 from . import tools

@@ -6,7 +6,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from orbgrand.hw.toolchain import cached, require_package, run_tool
+from orbgrand.hw.cache import cached
+from orbgrand.hw.toolchain import require_package, run_tool
 
 _log = logging.getLogger("orbgrand")
 

@@ -86,7 +86,7 @@ def test_standard_cells(orbgrand):
     [row] = json.loads(result.out)
     # In this library a two-input NAND has area 24, and a flip-flop 96.
     assert row["gate_equivalents"] == round(row["cell_area"] / 24) > 4 * row["flip_flops"]
-    assert 100 < row["fmax_mhz"] < 1500
+    assert 250 < row["fmax_mhz"] < 1500  # Without buffers on its flip-flops it is far slower.
 
 
 def test_an_interrupt_stops_the_tools_and_keeps_no_half_result(tmp_path):

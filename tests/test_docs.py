@@ -1,0 +1,46 @@
+"""The manual against the product."""
+
+import re
+import shlex
+
+import pytest
+
+from orbgrand.cli.main import build_parser
+from orbgrand.model import load_code
+from support import ROOT
+
+PAGES = {path: path.read_text() for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+MANUAL = "\n".join(PAGES.values())
+
+
+def test_the_python_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```python\n(.*?)```", PAGES[ROOT / "docs" / "api.md"], re.DOTALL)
+    assert len(blocks) >= 3
+    exec("\n".join(blocks), {})
+
+
+@pytest.mark.parametrize("line", re.findall(r"^orbgrand (.*)", MANUAL, re.MULTILINE))
+def test_every_command_line_parses(line):
+    args = build_parser().parse_args(shlex.split(line, comments=True))
+    assert ":" not in args.code or load_code(args.code)
+
+
+def test_the_manual_and_the_help_have_the_same_flags():
+    [commands] = [action for action in build_parser()._actions if action.choices]
+    flags = {flag for each in commands.choices.values() for flag in each._option_string_actions}
+    documented = set(re.findall(r"(?<![\w-])--[a-z][\w-]+", MANUAL))
+    assert {flag for flag in flags if flag.startswith("--")} <= documented | {"--help"}
+    assert documented <= flags | {"--lint-only", "--cores-root"}
+
+
+def test_links_lead_somewhere():
+    for path, page in PAGES.items():
+        for file, anchor in re.findall(r"\]\(([\w./]*)#?([\w-]*)\)", page):
+            target = (path.parent / file).resolve() if file else path
+            assert target.exists(), f"{path.name} links to {file}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", PAGES[target], re.MULTILINE)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
+                ]
