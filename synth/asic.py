@@ -33,7 +33,7 @@ report_worst_slack -digits 4
 def _map(verilog: bytes, top: str, library: bytes, driver: str = "") -> tuple[Path, Any]:
     """The folder of a mapped netlist, and its statistics.
 
-    ABC buffers what flip-flops drive only if it is told of a one-input ``driver`` to stand for them.
+    ABC buffers what flip-flops drive only if a one-input ``driver`` cell stands for them.
     """
     mapping = "-constr drive -script map.abc" if driver else ""
     script = (
