@@ -18,7 +18,7 @@ from orbgrand.model.describe import describe
 from orbgrand.model.errors import InputError, ToolError
 from orbgrand.synth import tools
 from orbgrand.synth.fpga import shortfall_in, utilisation
-from orbgrand.synth.targets import ICE40_PLACEMENT, ICE40_SYNTHESIS
+from orbgrand.synth.targets import ICE40_MEMORIES, ICE40_PLACEMENT, ICE40_SYNTHESIS
 
 from .catalogue import BOARDS, Board
 from .protocol import BAUD, identity
@@ -29,6 +29,11 @@ _NAME = "orbgrand"
 # A UART tolerates about 5% between its two ends.
 _BAUD_ERROR = 0.02
 _SMALLER = "choose a shorter code, a lower --max-weight or fewer --llrs-per-beat"
+_ICE40_OPTIONS = {
+    "script_after_read": ICE40_MEMORIES.format(top=_NAME),
+    "synth_opts": ICE40_SYNTHESIS,
+    "nextpnr_opts": ICE40_PLACEMENT,
+}
 
 
 def _divisor(frequency: float) -> int:
@@ -79,7 +84,7 @@ def build_bitstream(
     ecp5 = "ecppack" in platform.required_tools
     needed = ["yosys", *(["nextpnr-ecp5", "ecppack"] if ecp5 else ["nextpnr-ice40", "icepack"])]
     bitstream = f"{_NAME}.{'bit' if ecp5 else 'bin'}"
-    options = {} if ecp5 else {"synth_opts": ICE40_SYNTHESIS, "nextpnr_opts": ICE40_PLACEMENT}
+    options = {} if ecp5 else _ICE40_OPTIONS
     top = BoardTop(config, chosen, _divisor(platform.default_clk_frequency))
     logging.getLogger("orbgrand").info("synthesizing, placing and routing; this takes minutes")
     with tempfile.TemporaryDirectory(prefix="orbgrand-") as scratch:

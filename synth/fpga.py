@@ -28,7 +28,8 @@ def find_target(name: str) -> Target:
 
 def synthesize(verilog: str, top: str, synthesis: str) -> Path:
     """A folder with the netlist as ``net.json`` and its cell counts as ``stat.json``."""
-    script = f"read_verilog design.v; {synthesis} -top {check_name(top)}; write_json net.json; "
+    synthesis = f"{synthesis} -top {{top}}".format(top=check_name(top))
+    script = f"read_verilog design.v; {synthesis}; write_json net.json; "
     return tools.yosys(script + "tee -o stat.json stat -json", {"design.v": verilog.encode()})
 
 

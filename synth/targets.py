@@ -8,6 +8,7 @@ class Family:
     """How to synthesize for a family, and to read the result.
 
     Attributes:
+        synthesis: Yosys commands, to which ``-top`` is added; ``{top}`` is the module's name.
         luts, flip_flops, ram_blocks: How many of each a Yosys cell takes, by a pattern of its name.
         router: The nextpnr for it, if there is one.
         lut_cell: What nextpnr calls a look-up table's place.
@@ -32,8 +33,14 @@ class Target:
     capacity: tuple[int, int, int] | None = None
 
 
-ICE40_SYNTHESIS = "-dffe_min_ce_use 8"
-"""Eight cells of an iCE40 share one clock enable, so a small register does better without."""
+ICE40_MEMORIES = (
+    "synth_ice40 -top {top} -run :map_ram; memory_libmap -lib +/ice40/brams.txt -no-auto-huge; "
+    "setundef -zero -params t:$__ICE40_RAM4K_"
+)
+"""The first half of synthesis. Yosys 0.71 corrupts a ROM in an iCE40 block RAM if the block's
+unused bits are undefined, so they are zeroed before it maps the block."""
+ICE40_SYNTHESIS = "-dffe_min_ce_use 8 -run map_ram:"
+"""The second half. Eight cells share a clock enable, so a small register does better without."""
 ICE40_PLACEMENT = "--placer-heap-cell-placement-timeout 500"
 """On a crowded part, give up within seconds; by default the placer tries for many minutes."""
 
@@ -46,7 +53,7 @@ _ECP5 = Family(
     lut_cell="TRELLIS_COMB",
 )
 _ICE40 = Family(
-    f"synth_ice40 {ICE40_SYNTHESIS}",
+    f"{ICE40_MEMORIES}; synth_ice40 {ICE40_SYNTHESIS}",
     luts={"SB_LUT4": 1},
     flip_flops={"SB_DFF*": 1},
     ram_blocks={"SB_RAM40_4K*": 1},

@@ -15,7 +15,7 @@ from orbgrand.model import Config, load_code
 from orbgrand.sim.plain_bench import plain_bench
 from orbgrand.sim.stimulus import packet
 from orbgrand.sim.verilator import run_verilator
-from orbgrand.synth import tools
+from orbgrand.synth import TARGETS, tools
 from support import EBCH, EXPECTED, LLRS, needs_icarus
 
 CODE = load_code("bch:31,21,shorten=4")
@@ -92,7 +92,8 @@ def test_the_synthesized_netlist_decodes_the_vectors(tmp_path, engine, heaviest)
     """For iCE40, the one family whose block RAM Yosys has a model of. Gates simulate slowly, so the
     filter gets only the frames that it decodes early."""
     config = Config(EBCH, engine=engine)
-    script = "read_verilog in.v; synth_ice40 -top dut; splitnets; write_verilog -noattr net.v"
+    synthesis = TARGETS["ice40-up5k"].family.synthesis.format(top="dut")
+    script = f"read_verilog in.v; {synthesis}; splitnets; write_verilog -noattr net.v"
     netlist = tools.yosys(script, {"in.v": verilog(config, name="dut").encode()}) / "net.v"
     weights = [
         sum(map(int, row["ranks"].split())) if row["found"] == "1" else 60 for row in EXPECTED
