@@ -15,7 +15,7 @@ from orbgrand.hw import verilog
 from orbgrand.hw.cache import cached
 from orbgrand.hw.toolchain import require_package, run_jobs
 from orbgrand.model import Config
-from orbgrand.model.channel import noise_sigma
+from orbgrand.model.channel import ebn0_points
 from orbgrand.model.errors import check_range
 from orbgrand.sim import RtlDecoder
 from orbgrand.sim.throughput import measure_throughput
@@ -83,9 +83,7 @@ def report(
     """
     check_range("the number of frames", frames, 1)
     check_range("the seed", seed, 0)
-    points = list(dict.fromkeys(map(float, ebn0_db)))
-    for point in points:
-        noise_sigma(configs[0].code, point)
+    points = ebn0_points(configs[0].code, ebn0_db)
     flows: dict[str, Callable[[str, str], Resources]] = {}
     for target in targets:
         find_target(target)

@@ -6,14 +6,13 @@ import time
 from collections.abc import Iterator
 from typing import Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from orbgrand.hw.toolchain import require_package
 from orbgrand.model.config import Config
 from orbgrand.model.errors import InputError, ToolError
-from orbgrand.model.frame import llr_bytes
-from orbgrand.model.gf2 import Bits
+from orbgrand.model.frame import one_frame
+from orbgrand.model.gf2 import Bits, unpack
 from orbgrand.model.status import MISFRAMED
 
 from . import protocol
@@ -97,13 +96,9 @@ class BoardDecoder:
     def decode(self, llrs: ArrayLike) -> tuple[Bits, int]:
         """The word and the ``tuser`` for one frame of whole-number LLRs."""
         n = self._config.code.n
-        frame = llr_bytes(llrs, n)
-        if frame.ndim != 1:
-            raise InputError(f"expected one frame of LLRs, not shape {frame.shape}")
+        data = one_frame(llrs, n).tobytes()
         try:
-            answer = next(
-                filter(None, (self._attempt(frame.tobytes()) for _ in range(_TRIES))), None
-            )
+            answer = next(filter(None, (self._attempt(data) for _ in range(_TRIES))), None)
         except OSError as error:
             raise ToolError(f"the serial port {self._port} failed: {error}") from None
         if answer is None:
@@ -111,6 +106,5 @@ class BoardDecoder:
                 f"no sound answer from {self._port} in {_TRIES} tries of {self._timeout:g} s: "
                 "check that the bitstream is loaded, or raise --timeout for a long search"
             )
-        return np.unpackbits(
-            np.frombuffer(answer[0], np.uint8), count=n, bitorder="little"
-        ), answer[1]
+        word, user = answer
+        return unpack(int.from_bytes(word, "little"), n), user

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import log2
 
-from .config import Config
+from .config import FILTER_CONSTRAINTS, Config
 
 # A search that reaches fewer than one syndrome in 2^16 wastes most of the code's strength.
 _UNREACHED_BITS = 16
@@ -19,7 +19,7 @@ def advice(config: Config) -> Iterator[str]:
             "is hopeless on all but lightly damaged frames; ORBGRAND suits n - k up to about 30: "
             "choose a code of higher rate, or raise --max-weight with --engine solve"
         )
-    pruned = config.p if config.engine == "solve" else min(config.p, 5)
+    pruned = config.p if config.engine == "solve" else min(config.p, FILTER_CONSTRAINTS)
     clocks = min(reach, code.redundancy) - pruned
     if clocks > _LONGEST_SEARCH_BITS and config.max_cycles is None:
         yield (

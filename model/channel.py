@@ -1,6 +1,7 @@
 """BPSK over additive white Gaussian noise, and the quantiser in front of the decoder."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +19,14 @@ def noise_sigma(code: Code, ebn0_db: float) -> float:
     if not -100 <= ebn0_db <= 100:
         raise InputError(f"Eb/N0 must be from -100 to 100 dB, not {ebn0_db}")
     return math.sqrt(code.n / (2 * code.k * 10 ** (ebn0_db / 10)))
+
+
+def ebn0_points(code: Code, ebn0_db: Iterable[float]) -> list[float]:
+    """The distinct values of a sweep, in order, with any impossible one refused before it runs."""
+    points = list(dict.fromkeys(map(float, ebn0_db)))
+    for point in points:
+        noise_sigma(code, point)
+    return points
 
 
 def quantise(llrs: ArrayLike, *, scale: float, llr_bits: int = 6) -> NDArray[np.int8]:

@@ -15,7 +15,7 @@ DEFAULT_BUDGET = 100_000
 MAX_CHECKERS = 16
 MAX_DEADLINE = 2**32
 # Past this count the filter's windows, not its checkers, set the pace.
-_FILTER_CONSTRAINTS = 5
+FILTER_CONSTRAINTS = 5
 
 
 def _check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
@@ -96,7 +96,7 @@ class Config:
             return self.constraints
         if self.engine == "solve":
             return self.code.redundancy
-        return min(self.code.redundancy, _FILTER_CONSTRAINTS)
+        return min(self.code.redundancy, FILTER_CONSTRAINTS)
 
     @cached_property
     def checks(self) -> Constraints:

@@ -23,6 +23,14 @@ def llr_bytes(llrs: ArrayLike, n: int) -> NDArray[np.int8]:
     return np.clip(array.astype(np.float64), -128, 127).astype(np.int8)
 
 
+def one_frame(llrs: ArrayLike, n: int) -> NDArray[np.int8]:
+    """The same as :func:`llr_bytes`, for exactly one frame."""
+    values = llr_bytes(llrs, n)
+    if values.ndim != 1:
+        raise InputError(f"expected one frame of LLRs, not shape {values.shape}")
+    return values
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The outcome of decoding one frame.
@@ -72,9 +80,7 @@ class Frame:
     @classmethod
     def receive(cls, config: Config, llrs: ArrayLike) -> Self:
         """Saturate, decide and rank one frame of LLRs."""
-        values = llr_bytes(llrs, config.code.n).astype(np.int16)
-        if values.ndim != 1:
-            raise InputError(f"expected one frame of LLRs, not shape {values.shape}")
+        values = one_frame(llrs, config.code.n).astype(np.int16)
         hard = (values < 0).astype(np.uint8)
         positions = np.argsort(np.minimum(np.abs(values), config.max_magnitude), kind="stable")
         columns = config.checks.columns

@@ -10,7 +10,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from orbgrand.model.channel import FULL_SCALE, noise_sigma
+from orbgrand.model.channel import FULL_SCALE, ebn0_points
 from orbgrand.model.config import Config
 from orbgrand.model.errors import check_range
 
@@ -116,9 +116,7 @@ def simulate(
     experiment = Experiment(configs, seed=seed, ideal=ideal, full_scale=full_scale)
     check_range("the number of frames", frames, 1)
     enough = frames + 1 if errors is None else check_range("the number of errors", errors, 1)
-    points = list(dict.fromkeys(map(float, ebn0_db)))
-    for point in points:
-        noise_sigma(configs[0].code, point)
+    points = ebn0_points(configs[0].code, ebn0_db)
     tallies = {} if save is None else load_tallies(Path(save), experiment.settings)
 
     def checkpoint() -> None:

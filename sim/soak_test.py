@@ -16,6 +16,7 @@ from .compare import Mismatch, output_mismatches
 from .frames import corner_packets
 from .native import RtlDecoder
 from .stimulus import Recording, Traffic, packet
+from .verification import BENCH_TOP
 
 _RUN_FRAMES = 10_000
 _EBN0_DB = (4, 7)
@@ -47,7 +48,7 @@ def soak(
     frames: int = 1_000_000,
     seed: int = 0,
     verilog: str | None = None,
-    name: str = "dut",
+    name: str = BENCH_TOP,
 ) -> Mismatch | None:
     """Stream noisy, misframed and extreme frames under random stalls; return the first difference.
 
