@@ -1,0 +1,59 @@
+"""Whatever a release promised still holds. Additions are free."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from support import promises
+
+HERE = Path(__file__).parent
+RELEASE = json.loads((HERE / "00ec8fc.json").read_text())
+SIMULATION = "simulate ebch:32,21 -p 0,2 --budget 200 --ebn0 3 --frames 20000 --json".split()
+
+
+def broken(promised, now, path=""):
+    """The places where ``now`` lacks or changes a promise, or demands something new."""
+    if not (isinstance(promised, dict) and isinstance(now, dict)):
+        return [] if promised == now else [f"{path}: {promised!r} became {now!r}"]
+    found = [
+        problem
+        for key, value in promised.items()
+        for problem in broken(value, now.get(key, "missing"), f"{path}/{key}")
+    ]
+    for key in now.keys() - promised.keys():
+        required = isinstance(now[key], dict) and now[key].get("required") and path.count("/") == 1
+        if path.endswith("/ports") or required or str(now[key]).endswith("'required']"):
+            found.append(f"{path}/{key}: new, and not optional")
+    return found
+
+
+@pytest.mark.parametrize("kind", promises.KINDS, ids=lambda kind: kind.__name__)
+def test_a_promise_holds(kind):
+    assert broken(RELEASE[kind.__name__], json.loads(json.dumps(kind()))) == []
+
+
+@pytest.mark.parametrize(
+    ("now", "problem"),
+    [
+        ({"ports": {}, "f": {"a": [0, "1"]}}, "/ports/clk: 1 became 'missing'"),
+        ({"ports": {"clk": 1, "en": 1}, "f": {"a": [0, "1"]}}, "/ports/en: new, and not optional"),
+        ({"ports": {"clk": 1}, "f": {"a": [1, "1"]}}, "/f/a: [0, '1'] became [1, '1']"),
+        (
+            {"ports": {"clk": 1}, "f": {"a": [0, "1"], "b": [1, "required"]}},
+            "/f/b: new, and not optional",
+        ),
+    ],
+)
+def test_a_break_is_noticed(now, problem):
+    assert broken({"ports": {"clk": 1}, "f": {"a": [0, "1"]}}, now) == [problem]
+
+
+def test_a_saved_simulation_resumes_to_the_released_figures(orbgrand):
+    shutil.copy(HERE / "simulation_v1.json", "run.json")
+    released = json.loads((HERE / "simulation_v1.resumed.json").read_text())
+    for options in (["--save", "run.json"], ["--save", "run.json"], []):
+        rows = json.loads(orbgrand(*SIMULATION, *options).out)
+        for row, old in zip(rows, released, strict=True):
+            assert {key: row[key] for key in old} == pytest.approx(old, rel=1e-12)

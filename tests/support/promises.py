@@ -1,0 +1,166 @@
+"""What a release promises, as plain data. To record a release, run this file on its commit:
+
+python tests/support/promises.py > tests/release/COMMIT.json
+"""
+
+import contextlib
+import dataclasses
+import hashlib
+import importlib
+import inspect
+import io
+import json
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from orbgrand.boards.protocol import identity
+from orbgrand.cli.main import build_parser, main
+from orbgrand.hw import register_writes
+from orbgrand.model import Config, load_code
+
+PACKAGES = ("model", "hw", "sim", "synth", "boards", "export", "report")
+CODES = """
+bch:63,45 bch:255,239,shorten=95 ebch:128,106 hamming:15,11 ehamming:16,11 golay:23,12 golay:24,12
+rm:32,16 rm:2,5 crc:128,112,poly=0x1021 crc:128,112,koopman=0x8810 crc:40,29 crc:31,21,0x769
+polar:128,116 polar:64,40,6 capolar:128,105 capolar:64,48,crc=8,poly=0x07 pac:64,44
+pac:64,44,poly=1101,profile=5g pac:8,4,profile=0x17 random:128,104,seed=1 ebch:32,21,shorten=3
+""".split()
+DESIGNS = (
+    "ebch:16,11",
+    "bch:31,21 --engine solve --max-weight 30 --llrs-per-beat 2 --max-cycles 80 --asic",
+    "ebch:16,7 --engine solve --budget 200 --programmable --llrs-per-beat 16",
+    "hamming:15,11 -p 2 --budget 50 --top generator",
+)
+
+
+def digest(value):
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
+
+
+def parameters(function):
+    """Each parameter's default, and its place if it can be given by position."""
+    found = {}
+    for place, each in enumerate(inspect.signature(function).parameters.values()):
+        default = "required" if each.default is each.empty else repr(each.default)
+        found[each.name] = [None if each.kind == each.KEYWORD_ONLY else place, default]
+    return found
+
+
+def public(thing):
+    if inspect.isfunction(thing):
+        return {"parameters": parameters(thing)}
+    if isinstance(thing, dict):
+        return dict.fromkeys(thing, "key")
+    if issubclass(thing, Exception):
+        return dict.fromkeys((base.__name__ for base in thing.__mro__), "base")
+    facts = {"parameters": parameters(thing)}
+    if dataclasses.is_dataclass(thing):
+        facts |= dict.fromkeys((field.name for field in dataclasses.fields(thing)), "attribute")
+    for name in (name for name in vars(thing) if not name.startswith("_")):
+        member = getattr(thing, name)
+        facts[name] = {"parameters": parameters(member)} if callable(member) else "attribute"
+    return facts
+
+
+def names():
+    modules = {name: importlib.import_module(f"orbgrand.{name}") for name in PACKAGES}
+    return {
+        f"{package}.{name}": public(getattr(module, name))
+        for package, module in modules.items()
+        for name in module.__all__
+    }
+
+
+def flags():
+    [commands] = [action for action in build_parser()._actions if action.choices]
+    return {
+        command: {
+            flag: {
+                "nargs": action.nargs,
+                "required": action.required,
+                "default": action.default,
+                "choices": dict.fromkeys(map(str, action.choices or ()), "allowed"),
+            }
+            for action in parser._actions
+            for flag in action.option_strings or [action.dest]
+        }
+        for command, parser in commands.choices.items()
+    }
+
+
+def printed(line):
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        assert main(line.split()) == 0
+    return output.getvalue()
+
+
+def json_keys():
+    lines = {
+        "info": "info ebch:8,4",
+        "simulate": "simulate ebch:8,4 --frames 10",
+        "report": "report ebch:8,4 --budget 9 --frames 10 --target none",
+    }
+    results = {name: json.loads(printed(f"{line} --json")) for name, line in lines.items()}
+    return {
+        name: dict.fromkeys(result[0] if isinstance(result, list) else result, "key")
+        for name, result in results.items()
+    }
+
+
+def manifests():
+    """Everything but the texts and the clock counts, which may change."""
+    found = {}
+    for design in DESIGNS:
+        with tempfile.TemporaryDirectory() as folder:
+            printed(f"generate {design} -o {folder}")
+            [path] = Path(folder).glob("*.json")
+            manifest = json.loads(path.read_text())
+            files = dict.fromkeys(sorted(file.name for file in Path(folder).iterdir()), "file")
+        free = ("generator", "command", "idle_latency", "worst_case_latency")
+        found[design] = files | {
+            key: "key" if key in free else digest(value) if isinstance(value, list) else value
+            for key, value in manifest.items()
+        }
+    return found
+
+
+def codewords():
+    found = {}
+    for spec in CODES:
+        code = load_code(spec)
+        found[spec] = digest([code.encode(np.eye(code.k)).tolist(), code.parity_check.tolist()])
+    return found
+
+
+def registers():
+    new = Config(load_code("capolar:32,15"), constraints=3, budget=700)
+    return {
+        f"{spec} {engine}": digest(register_writes(core, new) + register_writes(core, core))
+        for spec in ("ebch:128,106", "random:70,30")
+        for engine in ("filter", "solve")
+        for core in [Config(load_code(spec), engine=engine, programmable=True)]
+    }
+
+
+def identities():
+    options = [
+        {},
+        {"engine": "solve"},
+        {"engine": "solve", "max_weight": 28, "llr_bits": 5, "llrs_per_beat": 1},
+        {"constraint_rows": (0, 1), "max_cycles": 99, "checkers": 2, "frame_buffers": 2},
+    ]
+    return {str(each): identity(Config(load_code("ebch:64,51"), **each)) for each in options}
+
+
+KINDS = (names, flags, json_keys, manifests, codewords, registers, identities)
+
+if __name__ == "__main__":
+    lines = (
+        f"{json.dumps(kind.__name__)}: {{\n"
+        + ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in kind().items())
+        + "\n}"
+        for kind in KINDS
+    )
+    print("{" + ",\n".join(lines) + "}")
