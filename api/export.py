@@ -5,11 +5,11 @@ import os
 from pathlib import Path
 
 from orbgrand import __version__
-from orbgrand.hw.export import manifest, verilog
-from orbgrand.hw.names import default_name
-from orbgrand.hw.writing import write_files
+from orbgrand.hw.emit.design import manifest, verilog
+from orbgrand.hw.emit.names import default_name
 from orbgrand.model import Config
-from orbgrand.sim.plain_bench import plain_bench
+from orbgrand.sim.benches.standalone import standalone_bench
+from orbgrand.system.writing import write_files
 
 __all__ = ["generate"]
 
@@ -67,7 +67,7 @@ def generate(
         f"{name}.core": _core_file(config, name, top),
     }
     if top == "decoder":
-        files[f"{name}_tb.v"] = plain_bench(config, name)
+        files[f"{name}_tb.v"] = standalone_bench(config, name)
     paths: dict[Path, str | bytes] = {Path(folder, file): text for file, text in files.items()}
     write_files(paths)
     return list(paths)

@@ -4,6 +4,7 @@ from math import log
 
 from orbgrand.model import Config, load_code
 from orbgrand.sim import simulate
+from tables import print_table
 
 CODE = load_code("ebch:128,106")
 FRAMES = 1_000_000
@@ -20,13 +21,12 @@ def main() -> None:
     ideal = bler(4.5, ideal=True)
     slope = log(bler(4, ideal=True) / ideal) / 0.5
     scales = (1, 1.5, 2)
-    print(f"At 4.5 dB, where ideal LLRs give {ideal:.2e}:\n")
-    print(f"| LLR bits | {' | '.join(f'full scale {scale}' for scale in scales)} |")
-    print("|--:" * (len(scales) + 1) + "|")
+    lines = []
     for bits in (4, 5, 6):
         rates = (bler(4.5, bits, scale) for scale in scales)
-        cells = (f"{rate:.2e} ({log(rate / ideal) / slope:.2f} dB)" for rate in rates)
-        print(f"| {bits} | {' | '.join(cells)} |", flush=True)
+        lines.append([bits, *(f"{r:.2e} ({log(r / ideal) / slope:.2f} dB)" for r in rates)])
+    headings = ["LLR bits", *(f"full scale {scale}" for scale in scales)]
+    print_table(f"At 4.5 dB, where ideal LLRs give {ideal:.2e}:", headings, *lines)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import sys
 
 from orbgrand.model import Config, load_code
 from orbgrand.sim import simulate
+from tables import print_table
 
 EBN0_DB = (3, 3.5, 4, 4.5, 5, 5.5)
 # Published mean queries for eBCH(128,106) at a budget of 100,000, for p = 0, 1 and 2.
@@ -18,13 +19,6 @@ PUBLISHED = (
 )
 PUBLISHED_AT_BUDGET_10000 = (205, 144, 102)
 TOLERANCE = 0.1
-
-
-def print_table(title: str, *lines: list[object]) -> None:
-    print(f"{title}\n")
-    for line in (lines[0], ["--:"] * len(lines[0]), *lines[1:]):
-        print(f"| {' | '.join(map(str, line))} |")
-    print()
 
 
 def main() -> int:
@@ -63,7 +57,10 @@ def main() -> int:
     print_table(
         "PAC(64,44) at 4 dB",
         ["p", 0, 1, 2, 3],
-        ["weights of the checks", *([r.bit_count() for r in c.checks.rows] for c in configs)],
+        [
+            "weights of the checks",
+            *(", ".join(str(r.bit_count()) for r in c.checks.rows) for c in configs),
+        ],
         ["mean queries", *(round(row["mean_queries"]) for row in rows)],
         ["gain", *(f"{gain:.2f}" for gain in gains)],
         ["BLER", *(f"{row['bler']:.2e}" for row in rows)],

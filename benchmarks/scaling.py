@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 from orbgrand.synth import implement
+from tables import print_table
 
 CODES = ("ebch:128,106", "ebch:1024,1003")
 
@@ -24,7 +25,7 @@ def generate(code: str, engine: str, folder: str) -> tuple[float, int]:
 
 
 def main() -> None:
-    print("| code | engine | seconds | MB | LUTs | FFs | RAMs |\n|---|---|--:|--:|--:|--:|--:|")
+    lines = []
     with tempfile.TemporaryDirectory() as folder:
         generate(CODES[0], "filter", folder)  # Warms the tools' caches.
         for engine in ("filter", "solve"):
@@ -32,8 +33,9 @@ def main() -> None:
                 seconds, megabytes = generate(code, engine, folder)
                 text = Path(folder, "dut.v").read_text()
                 area = implement(text, "dut", target="ecp5-85f", route=False)
-                cells = f"{area.luts} | {area.flip_flops} | {area.ram_blocks}"
-                print(f"| {code} | {engine} | {seconds:.1f} | {megabytes} | {cells} |", flush=True)
+                cells = area.luts, area.flip_flops, area.ram_blocks
+                lines.append([code, engine, f"{seconds:.1f}", megabytes, *cells])
+    print_table("Growth with n", "code engine seconds MB LUTs FFs RAMs".split(), *lines)
 
 
 if __name__ == "__main__":

@@ -11,15 +11,15 @@ import tempfile
 from pathlib import Path
 
 from orbgrand import __version__
-from orbgrand.hw.toolchain import require_package, run_tool
-from orbgrand.hw.writing import write_files
-from orbgrand.model.config import Config
-from orbgrand.model.describe import describe
-from orbgrand.model.errors import InputError, ToolError
-from orbgrand.synth import tools
-from orbgrand.synth.fpga import shortfall_in, utilisation
-from orbgrand.synth.targets import ICE40_MEMORIES, ICE40_PLACEMENT, ICE40_SYNTHESIS
 
+from ..model.config import Config
+from ..model.describe import describe
+from ..model.errors import InputError, ToolError
+from ..synth import tools
+from ..synth.fpga import shortfall_in, utilisation
+from ..synth.targets import ICE40_MEMORIES, ICE40_PLACEMENT, ICE40_SYNTHESIS
+from ..system.processes import require_package, run_tool
+from ..system.writing import write_files
 from .catalogue import BOARDS, Board
 from .protocol import BAUD, identity
 from .top import BoardTop

@@ -8,13 +8,12 @@ from typing import Self
 
 from numpy.typing import ArrayLike
 
-from orbgrand.hw.toolchain import require_package
-from orbgrand.model.config import Config
-from orbgrand.model.errors import InputError, ToolError
-from orbgrand.model.frame import one_frame
-from orbgrand.model.gf2 import Bits, unpack
-from orbgrand.model.status import MISFRAMED
-
+from ..model.config import Config
+from ..model.errors import InputError, ToolError
+from ..model.frame import one_frame
+from ..model.gf2 import Bits, unpack
+from ..model.status import MISFRAMED
+from ..system.processes import require_package
 from . import protocol
 from .protocol import REPLY
 

@@ -7,11 +7,10 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.crc.catalog import CRC16_IBM_3740
 from amaranth.lib.wiring import In, Out
 
-from orbgrand.hw.axis import axi_stream, word_stream
-from orbgrand.hw.layouts import flow
-from orbgrand.hw.logic import pick
-from orbgrand.model.config import Config
-
+from ..hw.blocks.logic import pick
+from ..hw.buses.axis import axi_stream, word_stream
+from ..hw.layouts import flow
+from ..model.config import Config
 from .protocol import END, ESC, ESCAPED_END, ESCAPED_ESC, identity
 
 

@@ -11,8 +11,8 @@ import hashlib
 import json
 import struct
 
-from orbgrand.model.config import Config
-from orbgrand.model.describe import describe
+from ..model.config import Config
+from ..model.describe import bit_string
 
 BAUD = 1_000_000
 END, ESC, ESCAPED_END, ESCAPED_ESC = 0xC0, 0xDB, 0xDC, 0xDD
@@ -22,13 +22,23 @@ REPLY = struct.Struct("<I2sBI")
 INTACT, SELF_TEST_PASSED = 1, 2
 
 _PROTOCOL_VERSION = 1
-_IDENTIFYING = (
-    "parity_check signatures engine budget max_cycles checkers llr_bits llrs_per_beat frame_buffers"
-)
 
 
 def identity(config: Config) -> int:
-    """32 bits that tell one configuration from another, whatever its code is called."""
-    facts = describe(config)
-    text = json.dumps([_PROTOCOL_VERSION, *(facts[key] for key in _IDENTIFYING.split())])
-    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4], "little")
+    """32 bits that tell one configuration from another, whatever its code is called.
+
+    Boards in the field carry it, so the list is fixed: a new option joins it only when it is used.
+    """
+    facts = [
+        _PROTOCOL_VERSION,
+        [bit_string(row, config.code.n) for row in config.code.rows],
+        config.checks.signatures,
+        config.engine,
+        config.limit.count,
+        config.max_cycles,
+        config.checkers,
+        config.llr_bits,
+        config.llrs_per_beat,
+        config.slots,
+    ]
+    return int.from_bytes(hashlib.sha256(json.dumps(facts).encode()).digest()[:4], "little")

@@ -6,12 +6,11 @@ from amaranth import Cat, Elaboratable, Module
 from amaranth.lib import io, wiring
 from amaranth.lib.wiring import In, Out
 
-from orbgrand.hw.decoder import Decoder
-from orbgrand.model.config import Config
-
+from ..hw.decoder import Decoder
+from ..model.config import Config
 from .catalogue import Board
 from .link import ReplyWriter, RequestReader
-from .self_test import SelfTest
+from .power_on_check import SelfTest
 from .uart import Receiver, Transmitter
 
 

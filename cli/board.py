@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from orbgrand.boards import build_bitstream
+    from ..boards import build_bitstream
 
     for path in build_bitstream(config_from(args), args.board, args.output):
         print(path)

@@ -8,10 +8,9 @@ from functools import cache
 from itertools import chain
 from typing import Any
 
-from orbgrand.model import Config, InputError, gf2, read_llrs
-from orbgrand.model.files.llrs import RAW_FORMATS
-from orbgrand.model.status import FOUND, LATE, WEIGHT_SHIFT, port_values
-
+from ..model import Config, InputError, gf2, read_llrs
+from ..model.files.llrs import RAW_FORMATS
+from ..model.status import FOUND, LATE, WEIGHT_SHIFT, port_values
 from .options import add_design_options, config_from
 
 Backend = Callable[[Sequence[Any]], list[tuple[gf2.Bits, int]]]
@@ -56,12 +55,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _backend(config: Config, args: argparse.Namespace, stack: ExitStack) -> tuple[Backend, int]:
     """A function from frames to their words and ``tuser``, and how many frames it likes at once."""
     if args.port is not None:
-        from orbgrand.boards import BoardDecoder
+        from ..boards import BoardDecoder
 
         board = stack.enter_context(BoardDecoder(config, args.port, timeout=args.timeout))
         return lambda frames: list(map(board.decode, frames)), 1
     if args.backend == "rtl":
-        from orbgrand.sim import RtlDecoder
+        from ..sim import RtlDecoder
 
         rtl = cache(lambda: RtlDecoder(config))  # Not before the file has proved readable.
         return lambda frames: rtl().decode(frames).pairs(), _RTL_FRAMES

@@ -3,8 +3,7 @@
 import argparse
 import json
 
-from orbgrand.model.describe import describe
-
+from ..model.describe import describe
 from .options import add_design_options, config_from
 from .tables import printable
 

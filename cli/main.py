@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from orbgrand import __version__
-from orbgrand.model import OrbgrandError
 
+from ..model import OrbgrandError
 from . import board, decode, generate, info, report, simulate, soak, verify
 from .options import families_help
 

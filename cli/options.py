@@ -7,11 +7,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any, TypeVar
 
-from orbgrand.model import Config, InputError, load_code
-from orbgrand.model.advice import advice
-from orbgrand.model.catalogue import FAMILIES
-from orbgrand.model.config import BUS_WIDTHS, DEFAULT_BUDGET, ENGINES, FRAME_BUFFERS
-from orbgrand.model.files.alist import LISTS
+from ..model import Config, InputError, load_code
+from ..model.advice import advice
+from ..model.codes.catalogue import FAMILIES
+from ..model.config import BUS_WIDTHS, DEFAULT_BUDGET, ENGINES, FRAME_BUFFERS
+from ..model.files.alist import LISTS
 
 T = TypeVar("T")
 _READING = ("generator", "transpose", "variable", "alist_lists")

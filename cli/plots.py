@@ -8,8 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from orbgrand.hw.writing import write_files
-
+from ..system.writing import write_files
 from .tables import Row, printable
 
 _MARKERS = "os^Dv<>ph"

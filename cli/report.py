@@ -67,7 +67,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from orbgrand.report import report
-    from orbgrand.synth.targets import DEFAULT_TARGET
+
+    from ..synth.targets import DEFAULT_TARGET
 
     configs = configs_from(args)
     for engine, count in args.also:

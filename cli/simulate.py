@@ -2,8 +2,7 @@
 
 import argparse
 
-from orbgrand.model.channel import FULL_SCALE
-
+from ..model.channel import FULL_SCALE
 from .options import add_design_options, add_ebn0, add_seed, configs_from
 from .tables import Column, add_output_options, print_rows
 
@@ -49,7 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from orbgrand.sim import simulate
+    from ..sim import simulate
 
     frames = _FRAMES if args.errors is None else _FRAMES_WITH_ERRORS
     rows = simulate(

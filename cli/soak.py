@@ -13,7 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from orbgrand.sim import soak
+    from ..sim import soak
 
     mismatch = soak(config_from(args), frames=args.frames, seed=args.seed, **verilog_from(args))
     print(f"FAIL: {mismatch}" if mismatch else f"PASS: {args.frames} frames match the model")

@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from orbgrand.sim import verify
+    from ..sim import verify
 
     config, design = config_from(args), verilog_from(args)
     logging.getLogger("orbgrand").info("building and co-simulating in %s", args.simulator)

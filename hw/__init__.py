@@ -1,8 +1,8 @@
 """The gateware, as Amaranth components and as Verilog."""
 
+from .buses.registers import register_writes
 from .decoder import Decoder
-from .export import verilog
-from .pattern_source import PatternSource
-from .registers import register_writes
+from .emit.design import verilog
+from .patterns.source import PatternSource
 
 __all__ = ["Decoder", "PatternSource", "register_writes", "verilog"]

@@ -6,23 +6,22 @@ from amaranth import Module, ResetInserter, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from orbgrand.model.config import Config
-
-from .axi_lite import axi_lite
-from .axis import axi_stream, word_stream
-from .code_tables import FixedCode
-from .engine import trace_layout
-from .filter_engine import FilterEngine
-from .ingest import Ingest
+from ..model.config import Config
+from .back.output import Output
+from .blocks.storage import Queue
+from .buses.axi_lite import axi_lite
+from .buses.axis import axi_stream, word_stream
+from .engines.filter import FilterEngine
+from .engines.interface import trace_layout
+from .engines.sequencer import Sequencer
+from .engines.solve.engine import SolveEngine
+from .front.ingest import Ingest
+from .front.merger import Merger
+from .front.sorter import LaneSorter
+from .front.syndrome import SyndromeUnit
 from .layouts import Layouts
-from .loaded_code import LoadedCode
-from .merger import Merger
-from .output import Output
-from .sequencer import Sequencer
-from .solve_engine import SolveEngine
-from .sorter import LaneSorter
-from .storage import Queue
-from .syndrome import SyndromeUnit
+from .tables.fixed import FixedCode
+from .tables.loaded import LoadedCode
 
 _ENGINES: dict[str, Any] = {"filter": FilterEngine, "solve": SolveEngine}
 

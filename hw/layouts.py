@@ -5,10 +5,9 @@ from typing import Any
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 
-from orbgrand.model.config import Config
-from orbgrand.model.geometry import Geometry
-
-from .logic import bits_for
+from ..model.config import Config
+from ..model.cycles.geometry import Geometry
+from .blocks.logic import bits_for
 
 
 def flow(shape: Any) -> wiring.Signature:

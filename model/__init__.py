@@ -1,18 +1,18 @@
 """Codes, constraints, the pattern order, the channel, and the golden and cycle models."""
 
-from .catalogue import load_code
 from .channel import noisy_frames, quantise
-from .code import Code
+from .codes.catalogue import load_code
+from .codes.code import Code
+from .codes.constraints import Constraints
 from .config import Config
-from .constraints import Constraints
-from .cycles import search_cycles
+from .cycles.search import search_cycles
+from .cycles.window_queue import Cycle
 from .errors import InputError, OrbgrandError, ToolError
 from .files.llrs import read_llrs
 from .frame import Result
 from .golden import decode
 from .order import Limit, patterns
 from .plain import decode_plain
-from .schedule import Cycle
 
 __all__ = [
     "Code",

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .code import Code
+from .codes.code import Code
 from .errors import InputError, check_range
 from .gf2 import Bits
 

@@ -3,8 +3,8 @@
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
-from .code import Code
-from .constraints import Constraints, find_constraints, named_constraints
+from .codes.code import Code
+from .codes.constraints import Constraints, find_constraints, named_constraints
 from .errors import InputError, check_range
 from .order import Limit
 
@@ -111,6 +111,11 @@ class Config:
         if self.max_weight is not None:
             return Limit.of_weight(self.max_weight, self.code.n)
         return Limit.of_budget(self.budget or DEFAULT_BUDGET, self.code.n)
+
+    @property
+    def result_key(self) -> tuple[object, ...]:
+        """All that decides a frame's word, the deadline aside."""
+        return self.code, self.limit, self.llr_bits
 
     @property
     def ranks(self) -> int:

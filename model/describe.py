@@ -3,7 +3,7 @@
 from typing import Any
 
 from .config import Config
-from .geometry import Geometry
+from .cycles.geometry import Geometry
 
 
 def bit_string(vector: int, length: int) -> str:

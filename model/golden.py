@@ -3,7 +3,7 @@
 from numpy.typing import ArrayLike
 
 from .config import Config
-from .cycles import best_in_time
+from .cycles.search import best_in_time
 from .elimination import Elimination
 from .frame import Frame, Result
 from .order import Pattern, sort_key
@@ -34,11 +34,10 @@ def outcome(config: Config, frame: Frame) -> tuple[Pattern | None, bool]:
     return best if late else winner(config, frame), late
 
 
-def decode(config: Config, llrs: ArrayLike) -> Result:
-    """Decode one frame of whole-number LLRs exactly as the hardware does."""
-    frame = Frame.receive(config, llrs)
-    ranks, late = outcome(config, frame)
-    first = winner(config, frame) if late else ranks
+def result_of(config: Config, frame: Frame, first: Pattern | None) -> Result:
+    """The result of a frame whose :func:`winner` is known."""
+    late, best = best_in_time(config, frame)
+    ranks = best if late else first
     last = config.limit.last if first is None else first
     return Result(
         word=frame.flipped(ranks or ()),
@@ -47,3 +46,9 @@ def decode(config: Config, llrs: ArrayLike) -> Result:
         queries=count_queries(frame, config.p, config.code.redundancy, last) if last else 0,
         late=late,
     )
+
+
+def decode(config: Config, llrs: ArrayLike) -> Result:
+    """Decode one frame of whole-number LLRs exactly as the hardware does."""
+    frame = Frame.receive(config, llrs)
+    return result_of(config, frame, winner(config, frame))

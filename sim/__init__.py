@@ -1,9 +1,9 @@
 """Benches that run the gateware, and the Monte Carlo."""
 
-from .compare import Mismatch
-from .monte_carlo import simulate
-from .native import RtlDecoder, RtlResults
-from .soak_test import soak
-from .verification import Verdict, verify
+from .benches.compare import Mismatch
+from .benches.native import RtlDecoder, RtlResults
+from .benches.soaking import soak
+from .benches.verification import Verdict, verify
+from .monte_carlo.run import simulate
 
 __all__ = ["Mismatch", "RtlDecoder", "RtlResults", "Verdict", "simulate", "soak", "verify"]

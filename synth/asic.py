@@ -7,11 +7,10 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from orbgrand.hw.cache import cached
-from orbgrand.hw.names import check_name
-from orbgrand.hw.toolchain import run_tool
-from orbgrand.model.errors import InputError, ToolError
-
+from ..hw.emit.names import check_name
+from ..model.errors import InputError, ToolError
+from ..system.cache import cached
+from ..system.processes import run_tool
 from . import tools
 from .resources import Resources
 

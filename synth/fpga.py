@@ -6,10 +6,9 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from orbgrand.hw.cache import cached
-from orbgrand.hw.names import check_name
-from orbgrand.model.errors import InputError, ToolError
-
+from ..hw.emit.names import check_name
+from ..model.errors import InputError, ToolError
+from ..system.cache import cached
 from . import tools
 from .harness import HARNESS, harness
 from .resources import Resources

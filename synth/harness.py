@@ -9,9 +9,8 @@ def harness(verilog: str, top: str) -> str:
     """Verilog that feeds every input of ``top`` from a shift register and folds every output into
     another, so that no logic can be removed and every path runs between flip-flops."""
     module = re.search(rf"^module {top}\(.*?^endmodule", verilog, re.DOTALL | re.MULTILINE)
-    ports = re.findall(
-        r"^  (input|output) (?:\[(\d+):0\] )?(\w+);", module[0] if module else "", re.M
-    )
+    declaration = r"^  (input|output) +(?:wire +)?(?:\[(\d+):0\] +)?(\w+)[;,]?$"
+    ports = re.findall(declaration, module[0] if module else "", re.MULTILINE)
     used, connections = {"input": 0, "output": 0}, [".clk(clk)"]
     for direction, high, name in ports:
         if name != "clk":

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from orbgrand.hw.cache import cached
-from orbgrand.hw.toolchain import require_package, run_tool
+from ..system.cache import cached
+from ..system.processes import require_package, run_tool
 
 _log = logging.getLogger("orbgrand")
 

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from ..code import MAX_LENGTH
+from ..codes.code import MAX_LENGTH
 from ..errors import InputError
 from .source import Source
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from .. import gf2
-from ..code import Code
+from ..codes.code import Code
 from ..errors import InputError
 from .alist import LISTS, is_alist, read_alist
 from .arrays import MAX_ROWS, Array, check_matrix_shape, choose, read_arrays

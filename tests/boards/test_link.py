@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from amaranth.sim import Simulator
 
-from orbgrand.boards import BoardDecoder, self_test
+from orbgrand.boards import BoardDecoder, power_on_check
 from orbgrand.boards.top import SerialDecoder
 from orbgrand.model import Config, InputError, ToolError, load_code
 from orbgrand.model.status import port_values
@@ -112,7 +112,7 @@ def test_the_link_regains_step_after_any_kind_of_damage():
 
 
 def test_a_failed_self_test_shows_on_the_leds_and_to_the_host(monkeypatch):
-    monkeypatch.setattr(self_test, "port_values", lambda *frame: (port_values(*frame)[0], 0))
+    monkeypatch.setattr(power_on_check, "expected_output", lambda *frame: (0, 0))
     with simulated_board() as board, BoardDecoder(CONFIG, board.port, timeout=20) as host:
         with pytest.raises(ToolError, match="failed its self-test"):
             host.decode(FRAMES[0])

@@ -13,7 +13,7 @@ def test_generate_writes_verilog_and_a_manifest_that_agree(orbgrand):
     manifest, text = json.loads(Path("out/core.json").read_text()), Path("out/core.v").read_text()
     assert (manifest["format_version"], manifest["n"], manifest["constraints"]) == (1, 8, 2)
     top = re.search(r"module core\(.*?endmodule", text, re.DOTALL)[0]
-    declared = re.findall(r"(input|output) (?:\[(\d+):0\] )?(\w+);", top)
+    declared = re.findall(r"(input|output) +wire +(?:\[(\d+):0\] +)?(\w+)", top)
     assert manifest["ports"] == {
         name: {"direction": direction, "width": int(high or 0) + 1}
         for direction, high, name in declared

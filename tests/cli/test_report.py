@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -92,7 +93,10 @@ def test_standard_cells(orbgrand):
 def test_an_interrupt_stops_the_tools_and_keeps_no_half_result(tmp_path):
     command = [sys.executable, "-m", "orbgrand", "report", *TINY, "--target", "none"]
     environment = os.environ | {"ORBGRAND_CACHE": str(tmp_path)}
-    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as process:
+    # A shell's background job ignores SIGINT, and its children would inherit that.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    options = {"env": environment, "stderr": subprocess.PIPE, "text": True, "preexec_fn": heed}
+    with subprocess.Popen(command, **options) as process:
         deadline = time.monotonic() + 120
         while not list(tmp_path.glob("*/*.partial/all.cpp")) and time.monotonic() < deadline:
             time.sleep(0.05)

@@ -25,13 +25,13 @@ module properties (
 
 `ifdef HANDSHAKE
   // The invariant that makes the rules inductive reads the output stage's state.
-  (* hierconn *) wire \dut.sender.idle , \dut.sender.flipping ;
-  (* hierconn *) wire [3:0] \dut.sender.active ;
-  wire idle = \dut.sender.idle , flipping = \dut.sender.flipping ;
+  (* hierconn *) wire \dut.netlist.sender.idle , \dut.netlist.sender.flipping ;
+  (* hierconn *) wire [3:0] \dut.netlist.sender.active ;
+  wire idle = \dut.netlist.sender.idle , flipping = \dut.netlist.sender.flipping ;
   always @* if (started) begin
     assert ({1'b0, idle} + flipping + m_valid == 2'd1);
-    if (m_valid) assert (\dut.sender.active == 0);
-    if (idle) assert (\dut.sender.active == 0);
+    if (m_valid) assert (\dut.netlist.sender.active == 0);
+    if (idle) assert (\dut.netlist.sender.active == 0);
   end
 
   always @(posedge clk) if (started) begin

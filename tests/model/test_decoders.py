@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from orbgrand.model import Config, InputError, decode, decode_plain, load_code, search_cycles
-from orbgrand.model.distance import distance_bound
-from orbgrand.model.geometry import Geometry
-from orbgrand.sim.frames import planted
+from orbgrand.model.codes.distance import distance_bound
+from orbgrand.model.cycles.geometry import Geometry
+from orbgrand.model.packets import planted
 from support import EBCH, EXPECTED, LLRS, VECTORS, configs, random_code, text
 
 

@@ -8,10 +8,11 @@ from cocotb.triggers import ClockCycles, RisingEdge, with_timeout
 from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp
 
 from orbgrand.hw import register_writes
-from orbgrand.sim.cocotb_bench import power_up
-from orbgrand.sim.cocotb_runner import job
-from orbgrand.sim.frames import corner_packets
-from orbgrand.sim.stimulus import Traffic, expected_output
+from orbgrand.model.packets import expected_output
+from orbgrand.sim.benches.cocotb_bench import power_up
+from orbgrand.sim.benches.cocotb_runner import job
+from orbgrand.sim.benches.frames import corner_packets
+from orbgrand.sim.benches.traffic import Traffic
 
 
 def soon(awaitable):

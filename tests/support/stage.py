@@ -7,8 +7,8 @@ from amaranth.sim import Simulator
 from cocotb.clock import Clock
 from cocotb.triggers import RisingEdge
 
-from orbgrand.hw.netlist import ports_of, to_verilog
-from orbgrand.sim.cocotb_runner import job, run_cocotb
+from orbgrand.hw.emit.netlist import ports_of, to_verilog
+from orbgrand.sim.benches.cocotb_runner import job, run_cocotb
 
 
 def run_stage(build, script, timeout=20_000):

@@ -1,0 +1,1 @@
+"""The back end: from a search's result to the output ports."""

@@ -1,0 +1,109 @@
+"""RAMs and queues in the one form that every FPGA family and ASIC flow takes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from amaranth import Const, Module, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+from ..layouts import flow
+from .logic import pick, register
+
+
+def ram(
+    m: Module,
+    name: str,
+    *,
+    write: tuple[Value, Value, Value],
+    read: Value,
+    read_enable: Any = 1,
+    block: bool = False,
+) -> Signal:
+    """A RAM with an entry for each value of ``read``; returns the entry one clock later.
+
+    ``write`` is (enable, address, data). No caller uses a word that it reads while writing it, so
+    synthesis is told to add no logic for that case. ``block`` asks for a block RAM.
+    """
+    enable, address, data = write
+    # Yosys reads the first attribute, and Quartus the second.
+    attrs = {"no_rw_check": 1, "ramstyle": "no_rw_check"}
+    attrs |= {"ram_style": "block"} if block else {}
+    memory = Memory(shape=len(data), depth=1 << len(read), init=[], attrs=attrs)
+    m.submodules[name] = memory
+    writer, reader = memory.write_port(), memory.read_port()
+    m.d.comb += [
+        writer.en.eq(enable),
+        writer.addr.eq(address),
+        writer.data.eq(data),
+        reader.en.eq(read_enable),
+        reader.addr.eq(read),
+    ]
+    return reader.data
+
+
+def rom(
+    m: Module, name: str, words: Sequence[int], width: int, *, read: Value, logic: bool = False
+) -> Signal:
+    """A table, as a memory or as ``logic``; returns the entry at ``read`` one clock later."""
+    if logic:
+        return register(m, pick((Const(word, width) for word in words), read), name)
+    m.submodules[name] = memory = Memory(shape=width, depth=1 << len(read), init=words)
+    reader = memory.read_port()
+    m.d.comb += reader.addr.eq(read)
+    return reader.data
+
+
+class Queue(wiring.Component):
+    """A first-in first-out queue whose ``ready`` and ``valid`` come straight from flip-flops.
+
+    Latency is two clocks, at one entry a clock. ``i.ready`` falls a clock after ``depth`` − 1
+    entries wait behind the output. A writer that never has more than ``depth`` entries outstanding
+    needs no ``ready``, and passes ``always_ready``.
+    """
+
+    def __init__(self, shape: Any, *, depth: int, always_ready: bool = False) -> None:
+        self._depth = depth
+        self._always_ready = always_ready
+        super().__init__(
+            {
+                "i": In(flow(shape) if always_ready else stream.Signature(shape)),
+                "o": Out(stream.Signature(shape)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        tail = Signal(range(self._depth))
+        head = Signal(range(self._depth))
+        level = Signal(range(self._depth + 1))
+        waiting = Signal()
+        push = Signal()
+        pop = Signal()
+        room = Signal(init=1)
+        advance = ~self.o.valid | self.o.ready
+        m.d.comb += [push.eq(self.i.valid & room), pop.eq(waiting & advance)]
+
+        # The free entry at the tail takes every input, so the write enable need not wait for
+        # ``valid``.
+        entry = Value.cast(self.i.payload)
+        enable = push if self._always_ready else room
+        data = ram(m, "entries", write=(enable, tail, entry), read=head, read_enable=pop)
+        m.d.comb += self.o.payload.eq(data)
+
+        with m.If(push):
+            m.d.sync += tail.eq(tail + 1)
+        with m.If(pop):
+            m.d.sync += head.eq(head + 1)
+        with m.If(push != pop):
+            m.d.sync += [
+                level.eq(level + (pop.replicate(len(level)) | 1)),
+                waiting.eq(push | (level != 1)),
+            ]
+        with m.If(advance):
+            m.d.sync += self.o.valid.eq(waiting)
+        if not self._always_ready:
+            m.d.sync += room.eq(level < self._depth - 1)
+            m.d.comb += self.i.ready.eq(room)
+        return m

@@ -1,0 +1,1 @@
+"""AXI4-Stream, AXI4-Lite and the register map."""

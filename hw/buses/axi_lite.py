@@ -1,0 +1,82 @@
+"""The AXI4-Lite port of a programmable decoder."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.logic import below, register
+from ..layouts import Layouts, flow
+from .registers import ADDRESS_BITS, CAPACITY, COLUMNS, CONTROL, LIMIT, SHAPE, word_count
+
+_SLVERR = 2
+
+WRITE = StructLayout({"address": ADDRESS_BITS, "data": 32})
+
+
+def axi_lite() -> wiring.Signature:
+    """The signals of a 32-bit AXI4-Lite bus, as its manager sees them."""
+    sent = {"awaddr": ADDRESS_BITS, "awvalid": 1, "wdata": 32, "wstrb": 4, "wvalid": 1, "bready": 1}
+    sent |= {"araddr": ADDRESS_BITS, "arvalid": 1, "rready": 1}
+    answers = {"awready": 1, "wready": 1, "bresp": 2, "bvalid": 1}
+    answers |= {"arready": 1, "rdata": 32, "rresp": 2, "rvalid": 1}
+    return wiring.Signature(
+        {name: Out(bits) for name, bits in sent.items()}
+        | {name: In(bits) for name, bits in answers.items()}
+    )
+
+
+class RegisterPort(wiring.Component):
+    """Passes on whole-word writes to the registers that exist, and answers reads.
+
+    Any other access gets SLVERR and has no effect. Writes wait while ``busy``. A write takes three
+    clocks, and appears on ``o`` together with its response.
+    """
+
+    def __init__(self, layouts: Layouts) -> None:
+        self._layouts = layouts
+        super().__init__({"s_axil": In(axi_lite()), "busy": In(1), "o": Out(flow(WRITE))})
+
+    def _writable(self) -> Any:
+        layouts, address = self._layouts, self.s_axil.awaddr
+        word, words = address[2:8], word_count(layouts.limit.size)
+        limit = (address[8:] == LIMIT >> 8) & ~below(word, words)[-1]
+        position = address[3 : COLUMNS.bit_length() - 1]
+        column = address[-1] & ~position[layouts.position :].any()
+        column &= ~address[2] | (layouts.column > 32)
+        single = (address[2:] == CONTROL >> 2) | (address[2:] == SHAPE >> 2)
+        return (single | limit | column) & self.s_axil.wstrb.all()
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        bus, code = self.s_axil, self._layouts.config.code
+
+        taking = Signal()
+        allowed = register(m, self._writable(), "allowed")
+        m.d.comb += [
+            bus.awready.eq(taking),
+            bus.wready.eq(taking),
+            self.o.payload.eq(register(m, Cat(0, 0, bus.awaddr[2:], bus.wdata), "write")),
+        ]
+        m.d.sync += [
+            taking.eq(bus.awvalid & bus.wvalid & ~taking & ~bus.bvalid & ~self.busy),
+            self.o.valid.eq(taking & allowed),
+        ]
+        with m.If(taking):
+            m.d.sync += [bus.bvalid.eq(1), bus.bresp.eq(Mux(allowed, 0, _SLVERR))]
+        with m.Elif(bus.bready):
+            m.d.sync += bus.bvalid.eq(0)
+
+        m.d.comb += bus.arready.eq(~bus.rvalid)
+        with m.If(bus.rvalid):
+            m.d.sync += bus.rvalid.eq(~bus.rready)
+        with m.Elif(bus.arvalid):
+            control, capacity = (bus.araddr[2:] == each >> 2 for each in (CONTROL, CAPACITY))
+            m.d.sync += [
+                bus.rvalid.eq(1),
+                bus.rdata.eq(Mux(capacity, code.n | code.redundancy << 16, control & self.busy)),
+                bus.rresp.eq(Mux(control | capacity, 0, _SLVERR)),
+            ]
+        return m

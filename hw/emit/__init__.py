@@ -1,0 +1,1 @@
+"""Writing a design out: its Verilog and its manifest."""

@@ -1,0 +1,49 @@
+"""What each generated top says about itself and its ports."""
+
+from ...model.config import Config
+
+Prose = tuple[str, dict[str, str]]
+"""A summary, and a note for each bus or lone port."""
+
+
+def decoder_prose(config: Config) -> Prose:
+    """The decoder's."""
+    n, lanes, limit = config.code.n, config.llrs_per_beat, config.limit
+    summary = (
+        f"It takes frames of {n} LLRs and returns a word for each, in order. It tries patterns of "
+        "the least reliable positions by rising logistic weight, and flips the first that gives a "
+        f"codeword. It gives up after {limit.count} patterns, at weight {limit.weight}."
+    )
+    notes = {
+        "s_axis": (
+            f"AXI4-Stream of LLRs. A frame is {config.beats} beats of {lanes} signed bytes, the "
+            "lowest position in the lowest byte, and tlast ends it. Negative means bit 1. "
+            f"Magnitudes saturate at {config.max_magnitude}."
+        ),
+        "m_axis": (
+            "AXI4-Stream of words, a beat for each frame. Bit i of tdata is position i.\n"
+            "  tuser[0]      found: the word is a codeword; if not, it is the hard decision\n"
+            "  tuser[1]      the frame had too few or too many beats, and was not decoded\n"
+            "  tuser[2]      the deadline cut the search short\n"
+            "  tuser[31:16]  the logistic weight of the pattern that was flipped"
+        ),
+    }
+    if config.programmable:
+        notes["s_axil"] = "AXI4-Lite, to load another code. The data sheet has the registers."
+    return summary, notes
+
+
+def generator_prose(config: Config) -> Prose:
+    """The pattern generator's."""
+    summary = f"It streams the error patterns that meet {config.p} parity constraints, in order."
+    return summary, {
+        "s_axis": (
+            f"AXI4-Stream. One beat starts a run. Its {config.p}-bit fields are, from bit 0: the "
+            f"hard decision's signature, then the signatures of ranks 1 to {config.ranks}."
+        ),
+        "stop": "A pulse ends the run early.",
+        "m_axis": (
+            "AXI4-Stream of patterns. Bit r - 1 of tdata is rank r, and tuser is the logistic "
+            "weight. An empty pattern with tlast ends the run."
+        ),
+    }

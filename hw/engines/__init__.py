@@ -1,0 +1,1 @@
+"""The search engines, and the sequencer that starts and stops them."""

@@ -1,0 +1,86 @@
+"""The ``filter`` engine: the scheme of Rowshan and Yuan."""
+
+from typing import Any
+
+from amaranth import Cat, Module, ResetInserter, Signal
+from amaranth.lib import wiring
+
+from ..blocks.logic import register, select, split_first
+from ..blocks.rank_file import RankFile
+from ..layouts import Layouts
+from ..patterns.checkers import Checkers
+from ..patterns.pipeline import PatternPipeline, pattern_mask
+from .interface import engine_signature, search_trace
+
+
+def tested_bits(layouts: Layouts) -> range:
+    """The constraint bits that need parity units; the all-ones constraint needs none, if it is
+    there to stay."""
+    config = layouts.config
+    return range(config.checks.all_ones and not config.programmable, config.p)
+
+
+class FilterEngine(wiring.Component):
+    """Generates patterns in order, discards those that break a constraint, and checks the rest.
+
+    The first hit is the result. The generator starts with the first column and cannot overtake the
+    sort, because it spends at least a clock on each weight.
+    """
+
+    def __init__(self, layouts: Layouts) -> None:
+        self._layouts = layouts
+        super().__init__(engine_signature(layouts))
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        layouts, bits = self._layouts, tested_bits(self._layouts)
+        restarted = ResetInserter(~self.running)
+        m.submodules.patterns = patterns = restarted(PatternPipeline(layouts, planes=len(bits)))
+        m.submodules.checkers = checkers = restarted(Checkers(layouts))
+        wiring.connect(m, wiring.flipped(self.columns), checkers.columns)
+        m.d.comb += [
+            patterns.start.eq(self.columns.valid),
+            patterns.limit.eq(self.limit),
+            patterns.alternate.eq(self.all_ones),
+            patterns.even.eq(~self.syndrome[0]),
+            patterns.o.ready.eq(1),
+            checkers.i.valid.eq(patterns.o.valid),
+            checkers.i.payload.eq(patterns.o.payload),
+            checkers.syndrome.eq(self.syndrome),
+            *search_trace(self, patterns, checkers),
+        ]
+        if bits:
+            m.submodules.signatures = file = restarted(RankFile(layouts.config.ranks, len(bits)))
+            m.d.comb += [
+                file.i.valid.eq(self.columns.valid),
+                file.i.payload.eq(self.columns.payload.column[bits.start : bits.stop]),
+                patterns.signatures.eq(file.planes),
+                patterns.target.eq(self.syndrome[bits.start : bits.stop]),
+            ]
+
+        checked, live = checkers.o.payload, checkers.o.valid & self.running
+        zero = Cat(
+            live & top.valid & (syndrome == 0)
+            for top, syndrome in zip(checked.batch.tops, checked.syndromes, strict=True)
+        )
+        hits = register(m, zero, "hits")
+        ended = register(m, live & checked.batch.final, "ended")
+        batch = register(m, checked.batch, "batch")
+        m.d.comb += self.done.eq(hits.any() | ended)
+
+        first, _ = split_first(m, hits, "hit")
+        winner = Signal(layouts.batch, reset_less=True)
+        top = Signal(layouts.top, reset_less=True)
+        found = Signal(reset_less=True)
+        with m.If(self.running):
+            m.d.sync += [
+                winner.eq(batch),
+                top.eq(select(zip(first, (t.as_value() for t in batch.tops), strict=True))),
+                found.eq(hits.any()),
+            ]
+        m.d.comb += [
+            self.result.pattern.eq(pattern_mask(layouts, winner, top)),
+            self.result.weight.eq(winner.weight),
+            self.result.found.eq(found),
+        ]
+        return m

@@ -1,0 +1,67 @@
+"""Starts and ends searches."""
+
+from typing import Any
+
+from amaranth import Const, Module, Mux, Signal, Value, signed
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.logic import register
+from ..layouts import Layouts
+
+
+class Sequencer(wiring.Component):
+    """Gives the engine one job at a time, and holds its result until the output takes it.
+
+    A job waits while the sorter is ``unloading`` its frame. Nothing stalls a search once it runs,
+    so its length depends on the frame alone. One idle clock, which resets the engine, separates
+    two searches. A search that is not ``done`` by clock ``max_cycles`` ends there, ``late``.
+    """
+
+    def __init__(self, layouts: Layouts) -> None:
+        self._layouts = layouts
+        super().__init__(
+            {
+                "jobs": In(stream.Signature(layouts.job)),
+                "unloading": In(1),
+                "unloading_slot": In(layouts.slot),
+                "start": Out(1),
+                "running": Out(1),
+                "job": Out(layouts.job),
+                "done": In(1),
+                "best": In(layouts.result),
+                "o": Out(stream.Signature(layouts.result)),
+            }
+        )
+
+    def _deadline(self, m: Module) -> Value:
+        """High on the last clock that a search may take."""
+        clocks = self._layouts.config.max_cycles
+        if clocks is None:
+            return Const(0)
+        # It counts down through zero, so that its sign bit is the answer.
+        left = Signal(signed(clocks.bit_length() + 1), reset_less=True)
+        m.d.sync += left.eq(Mux(self.running, left - 1, clocks - 2))
+        m.d.comb += self.o.payload.late.eq(register(m, ~self.done, "late", enable=self.running))
+        return left[-1]
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        unsorted = self.unloading & (self.unloading_slot == self.jobs.payload.slot)
+        free = ~self.running & (~self.o.valid | self.o.ready)
+        job = Signal(self._layouts.job, reset_less=True)
+        m.d.comb += [
+            self.start.eq(self.jobs.valid & ~unsorted & free),
+            self.job.eq(job),
+            self.o.payload.eq(self.best),
+        ]
+        # The job leaves its queue a clock late, which keeps the queue off the path of ``start``.
+        m.d.sync += self.jobs.ready.eq(self.start)
+        with m.If(~self.running):
+            m.d.sync += [job.eq(self.jobs.payload), self.running.eq(self.start)]
+        with m.If(self.o.ready):
+            m.d.sync += self.o.valid.eq(0)
+        due = self._deadline(m)
+        with m.If(self.running & (self.done | due)):
+            m.d.sync += [self.running.eq(0), self.o.valid.eq(1)]
+        return m

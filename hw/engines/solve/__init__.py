@@ -1,0 +1,1 @@
+"""The ``solve`` engine and the stages that only it has."""

@@ -1,0 +1,66 @@
+"""The best candidate so far."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...blocks.logic import chunks, register, wire
+from ...layouts import Layouts, copy_fields
+
+
+def _precedes(a: Any, b: Any) -> Value:
+    """Whether pattern ``a`` comes strictly before ``b``, as the borrow of one carry chain.
+
+    The owner of the lowest differing rank is first, so the masks change sides.
+    """
+    return (Cat(b.pattern[::-1], a.size, a.weight) - Cat(a.pattern[::-1], b.size, b.weight))[-1]
+
+
+class BestKeeper(wiring.Component):
+    """Keeps the hit that comes first in the pattern order, if it is within the limit.
+
+    ``start`` sets the mark at the limit's last pattern; only while ``running`` does it move. The
+    candidates of one clock play a knock-out round a clock, and the winner shows one clock later.
+    """
+
+    def __init__(self, layouts: Layouts) -> None:
+        self._layouts = layouts
+        super().__init__(
+            {
+                "start": In(1),
+                "running": In(1),
+                "limit": In(layouts.limit),
+                "i": In(layouts.candidate).array(layouts.config.checkers),
+                "o": Out(layouts.result),
+            }
+        )
+
+    def _match(self, m: Module, players: Any, name: str) -> Any:
+        winner, *others = players
+        for other in others:
+            wins = other.hit & (~winner.hit | _precedes(other, winner))
+            winner = Mux(wire(m, wins, f"{name}_wins"), other, winner)
+        kept = Signal(self._layouts.candidate, name=name)
+        m.d.comb += kept.eq(register(m, Value.cast(winner), f"{name}_winner"))
+        m.d.comb += kept.hit.eq(
+            register(m, self.running & Cat(each.hit for each in players).any(), f"{name}_hit")
+        )
+        return kept
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        field = list(self.i)
+        while len(field) > 1:
+            name = f"round{len(field)}"
+            field = [self._match(m, two, f"{name}_{i}") for i, two in enumerate(chunks(field, 2))]
+        [candidate] = field
+
+        best = Signal(self._layouts.candidate, reset_less=True)
+        with m.If(self.start | self.running & candidate.hit & ~_precedes(best, candidate)):
+            m.d.sync += [best.eq(candidate), best.hit.eq(~self.start)]
+            with m.If(self.start):
+                m.d.sync += copy_fields(best, self.limit)
+        m.d.comb += [*copy_fields(self.o, best), self.o.found.eq(best.hit)]
+        return m

@@ -1,0 +1,100 @@
+"""What the ``solve`` engine has learnt from the columns eliminated so far."""
+
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.data import ArrayLayout
+from amaranth.lib.wiring import In, Out
+
+from ...blocks.logic import encode, register, wire
+from ...blocks.rank_file import RankFile
+from ...layouts import Layouts, flow
+
+
+class Tableau(wiring.Component):
+    """Keeps the syndrome in terms of the pivots, and notes which ranks are pivots and which free.
+
+    A column shows in most outputs on the clock after it came; in ``solved``, ``unseen``,
+    ``pivots.flags`` and ``pivots.rows`` a clock later.
+
+    Attributes:
+        target: The syndrome, rewritten like a free column. It is final once ``solved``.
+        solved: The pivots so far can meet every constraint.
+        unseen: The lowest rank that has not come yet.
+        lowest: The first free rank, once ``has_free``.
+        lightest: Entry m − 1 is the sum of the first m free ranks; all ones until that is known.
+    """
+
+    def __init__(self, layouts: Layouts) -> None:
+        self._layouts = layouts
+        super().__init__(
+            {
+                "i": In(flow(layouts.eliminated)),
+                "syndrome": In(layouts.column),
+                "target": Out(layouts.column),
+                "solved": Out(1),
+                "unseen": Out(layouts.weight, init=1),
+                "has_free": Out(1),
+                "lowest": Out(layouts.weight),
+                "lightest": Out(ArrayLayout(layouts.weight, layouts.geometry.places)),
+                "pivots": Out(layouts.pivots),
+            }
+        )
+
+    def _free_ranks(self, m: Module) -> None:
+        layouts, column = self._layouts, self.i.payload
+        total = Signal(layouts.weight)
+        turn = Signal(layouts.geometry.places, init=1)
+        added = wire(m, total + column.rank, "added")
+        overflow = added[layouts.weight :].any()
+        with m.If(column.free):
+            m.d.sync += [total.eq(added), turn.eq(Mux(overflow, 0, Cat(0, turn)))]
+            m.d.sync += self.has_free.eq(1)
+        for i, shown in enumerate(self.lightest):
+            entry = Signal(layouts.weight, init=(1 << layouts.weight) - 1, name=f"lightest{i + 1}")
+            with m.If(column.free & turn[i]):
+                m.d.sync += entry.eq(Mux(overflow, -1, added))
+            m.d.comb += shown.eq(entry)
+        m.d.comb += self.lowest.eq(self.lightest[0])
+
+    def _pivots(self, m: Module, counted: Signal) -> Signal:
+        layouts, column, pivots = self._layouts, self.i.payload, self.pivots
+        taken = Signal(len(column.row))
+        m.d.sync += taken.eq(taken | column.row)
+        for row, rank in enumerate(pivots.ranks):
+            m.d.comb += rank.eq(register(m, column.rank, f"row{row}_rank", enable=~taken[row]))
+        ranks = layouts.config.ranks
+        m.submodules.flags = flags = RankFile(ranks, 1, cleared=True)
+        m.submodules.rows = rows = RankFile(ranks, len(pivots.rows[0]))
+        m.d.comb += [
+            flags.i.valid.eq(counted),
+            flags.i.payload.eq(register(m, self.i.valid & ~column.free, "flag", reset=True)),
+            pivots.flags.eq(flags.entries),
+            rows.i.valid.eq(counted),
+            rows.i.payload.eq(register(m, encode(column.row, range(len(column.row))), "row")),
+            pivots.rows.eq(rows.entries),
+        ]
+        return taken
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        layouts, column = self._layouts, self.i.payload
+        self._free_ranks(m)
+        counted = register(m, self.i.valid, "counted", reset=True)
+        taken = self._pivots(m, counted)
+
+        target = Signal(layouts.column, reset_less=True)
+        begun = Signal()
+        row = Cat(column.row, Const(0, layouts.column - len(column.row)))
+        needed = wire(m, (target & row).any(), "needed")
+        reduced = target ^ Mux(needed, column.column & ~row, 0)
+        m.d.sync += [
+            target.eq(Mux(begun | self.i.valid, reduced, self.syndrome)),
+            begun.eq(begun | self.i.valid),
+            self.solved.eq(begun & ~(target[: layouts.config.p] & ~taken).any()),
+        ]
+        m.d.comb += self.target.eq(target)
+        with m.If(counted):
+            m.d.sync += self.unseen.eq(self.unseen + 1)
+        return m

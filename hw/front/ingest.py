@@ -1,0 +1,122 @@
+"""The input port: saturation, framing, and the count of free frame buffers."""
+
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.logic import below, register, wire
+from ..buses.axis import axi_stream
+from ..layouts import Layouts, flow
+
+
+def _magnitude(m: Module, byte: Value, bits: int, name: str) -> Value:
+    """The absolute value of a signed byte, saturated to ``bits``."""
+    negative = byte[7]
+    # Negation flips the bits above the lowest one; written out, it needs no carry chain.
+    low = wire(m, Cat(byte[i] ^ (negative & byte[:i].any()) for i in range(bits)), name)
+    large = Mux(negative, ~byte[bits:].all() | ~byte[:bits].any(), byte[bits:].any())
+    return Mux(large, (1 << bits) - 1, low)
+
+
+class Ingest(wiring.Component):
+    """Turns whatever arrives into frames of exactly ⌈n/L⌉ beats, so no later stage has a bad case.
+
+    A short frame is padded and the excess of a long one is dropped; both are marked ``misframed``.
+    Padding has the highest magnitude, so it ranks behind every real position.
+
+    Latency is two clocks, at a beat a clock. ``tready`` is low while a short frame is padded, and
+    between frames while all buffers are taken; ``release`` gives one back. ``next_index``
+    is the index of the beat that ``o`` shows next.
+
+    In a programmable decoder, frames end at ``last_position`` and are padded to the full length.
+    ``pause`` holds back the next frame, and ``empty`` says that the decoder holds no part of one.
+    """
+
+    def __init__(self, layouts: Layouts) -> None:
+        self._layouts = layouts
+        members = {
+            "s_axis": In(axi_stream(8 * layouts.config.llrs_per_beat)),
+            "release": In(1),
+            "next_index": Out(layouts.beat_index),
+            "o": Out(flow(layouts.beat)),
+        }
+        if layouts.config.programmable:
+            members |= {"last_position": In(layouts.position), "pause": In(1), "empty": Out(1)}
+        super().__init__(members)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        layouts, config, axis = self._layouts, self._layouts.config, self.s_axis
+        lanes = config.llrs_per_beat
+
+        index = Signal(layouts.beat_index)
+        slot = Signal(layouts.slot)
+        at_end = Signal(init=config.beats == 1)
+        padding = Signal()
+        excess = Signal()
+        held = Signal(config.slots)  # A thermometer of the complete frames inside the decoder.
+        accept = wire(m, axis.tvalid & axis.tready, "accept")
+        emit = wire(m, padding | accept & (~at_end | axis.tlast), "emit")
+        finish = wire(m, emit & at_end, "finish")
+
+        paused, misframed = Const(0), padding | excess
+        spare = Cat(at_end & (lane > (config.code.n - 1) % lanes) for lane in range(lanes))
+        if config.programmable:
+            between = Signal(init=1)
+            past = Signal()
+            at_last = wire(m, index == self.last_position[layouts.lane_index :], "at_last")
+            with m.If(accept):
+                m.d.sync += between.eq(0)
+            with m.If(emit):
+                m.d.sync += past.eq(~at_end & (past | at_last))
+            with m.If(finish):
+                m.d.sync += between.eq(1)
+            m.d.comb += self.empty.eq(between & ~held[0])
+            paused = self.pause & between
+            ended_wrong = register(m, ~at_last, "ended_wrong", enable=~padding)
+            misframed = Mux(padding, ended_wrong, excess | ~at_last)
+            last_lane = self.last_position[: layouts.lane_index]
+            spare = Mux(past, -1, Mux(at_last, Cat(0, ~below(last_lane, lanes - 1)), 0))[:lanes]
+        m.d.comb += axis.tready.eq(~padding & ~held[-1] & ~paused)
+
+        with m.If(accept):
+            m.d.sync += [padding.eq(axis.tlast), excess.eq(at_end)]
+        with m.If(finish):
+            m.d.sync += [
+                index.eq(0),
+                at_end.eq(config.beats == 1),
+                slot.eq(slot + 1),
+                padding.eq(0),
+                excess.eq(0),
+            ]
+        with m.Elif(emit):
+            m.d.sync += [index.eq(index + 1), at_end.eq(index == config.beats - 2)]
+        with m.If(finish != self.release):
+            m.d.sync += held.eq(Mux(self.release, held[1:], Cat(1, held)))
+
+        data = register(m, axis.tdata, "data", enable=~excess)
+        beat = Signal(layouts.beat, reset_less=True)
+        m.d.sync += [
+            beat.index.eq(index),
+            beat.slot.eq(slot),
+            beat.last.eq(at_end),
+            beat.misframed.eq(misframed),
+        ]
+        padded = register(m, Mux(padding, -1, spare)[:lanes], "padded")
+        valid = register(m, emit, "valid", reset=True)
+
+        out = Signal(layouts.beat, reset_less=True)
+        m.d.sync += [out.eq(beat), self.o.valid.eq(valid)]
+        for lane in range(lanes):
+            byte = data.word_select(lane, 8)
+            # Idle clocks are blank too: the sorter then needs no ``valid`` in its comparators.
+            blank = wire(m, ~valid | padded[lane], f"blank{lane}")
+            magnitude = _magnitude(m, byte, layouts.magnitude, f"absolute{lane}")
+            m.d.sync += [
+                out.magnitudes[lane].eq(Mux(blank, config.max_magnitude, magnitude)),
+                out.signs[lane].eq(byte[7] & ~blank),
+            ]
+        m.d.comb += [self.o.payload.eq(out), self.next_index.eq(beat.index)]
+        return m

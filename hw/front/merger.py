@@ -1,0 +1,122 @@
+"""The second half of the sort: the lanes' lists are merged into ranks, on demand."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.logic import chunks, delay, greater, register, wire
+from ..blocks.storage import ram
+from ..layouts import Layouts, flow
+from .sorter import sorted_row
+
+# Lists with more entries than this, over all frame buffers, cost too many LUTs as distributed RAM.
+_DISTRIBUTED_ENTRIES = 32
+
+
+@dataclass(frozen=True)
+class _Link:
+    """An edge of the tree. ``item`` is a lane number under a key of (spent, magnitude, beat)."""
+
+    item: Value
+    valid: Value
+    take: Signal
+
+
+def _buffer(m: Module, item: Value, valid: Value, name: str) -> tuple[_Link, Value]:
+    """A two-entry queue and its ``ready``, a flip-flop, so no path crosses two tree levels."""
+    head = Signal(len(item), name=f"{name}_head", reset_less=True)
+    has_head, has_spare = Signal(name=f"{name}_has_head"), Signal(name=f"{name}_has_spare")
+    take = Signal(name=f"{name}_take")
+    spare = register(m, item, f"{name}_spare", enable=~has_spare)
+    with m.If(take | ~has_head):
+        m.d.sync += [
+            head.eq(Mux(has_spare, spare, item)),
+            has_head.eq(has_spare | valid),
+            has_spare.eq(0),
+        ]
+    with m.Else():
+        m.d.sync += has_spare.eq(has_spare | valid)
+    return _Link(head, has_head, take), ~has_spare
+
+
+class Merger(wiring.Component):
+    """Stores the sorted lanes of several frames, and merges those of ``slot`` after a reset.
+
+    The least reliable position comes 3 + log2(L) clocks after the reset ends, then one more rank
+    on every clock. A search that ends early thus never waits for the rest of the sort. The reset
+    leaves the stored frames alone.
+    """
+
+    def __init__(self, layouts: Layouts) -> None:
+        self._layouts = layouts
+        super().__init__(
+            {
+                "i": In(flow(sorted_row(layouts))),
+                "slot": In(layouts.slot),
+                "o": Out(flow(layouts.ranked_position)),
+            }
+        )
+
+    def _leaf(self, m: Module, lane: int, fetched: Value) -> _Link:
+        layouts, row = self._layouts, self.i.payload
+        depth = layouts.geometry.sort_depth
+        name = f"lane{lane}"
+        index = Signal.like(row.index, name=f"{name}_index")
+        exhausted, fetch = Signal(name=f"{name}_exhausted"), Signal(name=f"{name}_fetch")
+        entry = ram(
+            m,
+            f"{name}_list",
+            write=(self.i.valid, Cat(row.index, row.slot), row.entries[lane]),
+            read=Cat(index, self.slot),
+            read_enable=fetch,
+            block=depth * layouts.config.slots > _DISTRIBUTED_ENTRIES,
+        )
+        spent = register(m, exhausted, f"{name}_spent", enable=fetch)
+        # A block RAM's output takes most of a clock, so it feeds nothing but a register.
+        item = register(m, Cat(entry, spent), f"{name}_item", enable=fetch)
+        link, ready = _buffer(m, item, fetched, name)
+        m.d.comb += fetch.eq(ready)
+        with m.If(fetch):
+            with m.If(index == depth - 1):
+                m.d.sync += exhausted.eq(1)
+            with m.Else():
+                m.d.sync += index.eq(index + 1)
+        return link
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        layouts = self._layouts
+        fetched = delay(m, Const(1), 2, "fetched", reset=True)
+        links = [self._leaf(m, lane, fetched) for lane in range(layouts.config.llrs_per_beat)]
+        for level in range(layouts.lane_index):
+            parents = []
+            for i, (left, right) in enumerate(chunks(links, 2)):
+                name = f"node{level}_{i}"
+                # Equal keys go to the left, which has the lower positions.
+                to_right = greater(m, left.item[level:], right.item[level:], f"{name}_right")
+                lower = wire(m, Mux(to_right, right.item, left.item), f"{name}_lower")
+                both = wire(m, left.valid & right.valid, f"{name}_both")
+                item = Cat(lower[:level], to_right, lower[level:])
+                parent, ready = _buffer(m, item, both, name)
+                move = wire(m, both & ready, f"{name}_move")
+                m.d.comb += [left.take.eq(move & ~to_right), right.take.eq(move & to_right)]
+                parents.append(parent)
+            links = parents
+        [root] = links
+
+        rank = Signal(layouts.rank, init=1)
+        finished = Signal()
+        with m.If(root.valid):
+            m.d.sync += rank.eq(rank + 1)
+            with m.If(rank == layouts.config.ranks):
+                m.d.sync += finished.eq(1)
+        m.d.comb += [
+            root.take.eq(1),
+            self.o.valid.eq(root.valid & ~finished),
+            self.o.payload.rank.eq(rank),
+            self.o.payload.position.eq(root.item),
+        ]
+        return m

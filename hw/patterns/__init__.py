@@ -1,0 +1,1 @@
+"""The paper's pipeline: pattern generator, constraint-parity units and syndrome checkers."""

@@ -1,0 +1,90 @@
+"""The constrained pattern generator as a core of its own."""
+
+from typing import Any
+
+from amaranth import Cat, Module, ResetInserter, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.config import Config
+from ...model.errors import InputError
+from ..blocks.logic import register
+from ..buses.axis import axi_stream, whole_bytes
+from ..engines.filter import tested_bits
+from ..layouts import Layouts
+from .pipeline import PatternPipeline, pattern_mask
+
+
+class PatternSource(wiring.Component):
+    """Streams the patterns that meet the constraints, in order, for a checker of the user's own.
+
+    One beat on ``s_axis`` starts a run. Its p-bit fields are, from bit 0: the constraint bits of
+    the hard decision's syndrome, then the signatures of ranks 1, 2, … ``config.ranks``.
+
+    Each beat on ``m_axis`` is a pattern, with bit r − 1 for rank r and the logistic weight in
+    ``tuser``. An empty pattern with ``tlast`` ends the run: at the limit, or soon after a pulse on
+    ``stop``. At best there is one pattern a clock.
+    """
+
+    def __init__(self, config: Config) -> None:
+        if (
+            config.engine != "filter"
+            or config.checkers != 1
+            or config.max_cycles
+            or config.programmable
+        ):
+            raise InputError(
+                "the generator alone sends one pattern a beat by the filter engine's method: "
+                "leave out --engine, --checkers, --max-cycles and --programmable"
+            )
+        self.config = config
+        super().__init__(
+            {
+                "s_axis": In(axi_stream(whole_bytes(config.p * (config.ranks + 1)))),
+                "stop": In(1),
+                "m_axis": Out(axi_stream(whole_bytes(config.ranks), user_bits=16)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        config, layouts, out = self.config, Layouts(self.config), self.m_axis
+        bits = tested_bits(layouts)
+        running = Signal()
+        closing = Signal()
+        prune = config.limit.weight > 2 * config.code.n
+        m.submodules.patterns = patterns = ResetInserter(~running)(
+            PatternPipeline(layouts, planes=len(bits), prune=prune)
+        )
+        fields = register(m, self.s_axis.tdata, "fields", enable=~running)
+        batch, advance = patterns.o.payload, ~out.tvalid | out.tready
+        m.d.comb += [
+            self.s_axis.tready.eq(~running & ~closing),
+            patterns.start.eq(1),
+            patterns.limit.eq(layouts.limit.const(layouts.limit_fields(config.limit.last))),
+            patterns.alternate.eq(config.checks.all_ones),
+            patterns.even.eq(~fields[0]),
+            patterns.o.ready.eq(advance),
+        ]
+        if bits:
+            planes = (fields[config.p + bit :: config.p][: config.ranks] for bit in bits)
+            m.d.comb += [
+                patterns.target.eq(fields[bits.start : bits.stop]),
+                patterns.signatures.eq(Cat(planes)),
+            ]
+
+        with m.If(self.s_axis.tvalid & self.s_axis.tready):
+            m.d.sync += running.eq(1)
+        with m.If(running & (self.stop | advance & patterns.o.valid & batch.final)):
+            m.d.sync += [running.eq(0), closing.eq(1)]
+        with m.If(advance & closing):
+            m.d.sync += [out.tvalid.eq(1), out.tlast.eq(1), out.tdata.eq(0), out.tuser.eq(0)]
+            m.d.sync += closing.eq(0)
+        with m.Elif(advance):
+            m.d.sync += [
+                out.tvalid.eq(running & patterns.o.valid & batch.tops[0].valid),
+                out.tlast.eq(0),
+                out.tdata.eq(pattern_mask(layouts, batch, batch.tops[0])),
+                out.tuser.eq(batch.weight),
+            ]
+        return m

@@ -1,0 +1,120 @@
+"""The code and search limit of a programmable decoder."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.logic import register, wire
+from ..blocks.storage import ram, rom
+from ..buses.axi_lite import WRITE, RegisterPort, axi_lite
+from ..buses.registers import ALL_ONES_BIT, CONTROL, LIMIT, SHAPE, register_writes, word_count
+from ..layouts import Layouts
+from .fixed import CodeTables
+
+
+class LoadedCode(CodeTables):
+    """Two banks of tables: the decoder reads one while the bus writes the other.
+
+    A commit raises ``pause``, which holds back new frames, and swaps the banks once the decoder is
+    ``empty``. So no frame ever sees two codes. After a reset, a ROM replays the writes for the code
+    that the core was built from.
+    """
+
+    def __init__(self, layouts: Layouts) -> None:
+        super().__init__(
+            layouts,
+            s_axil=In(axi_lite()),
+            empty=In(1),
+            pause=Out(1, init=1),
+            last_position=Out(layouts.position),
+        )
+
+    def _writes(self, m: Module) -> tuple[Value, Any]:
+        """The boot ROM's writes and then the bus's, as ``valid`` and a payload."""
+        layouts = self._layouts
+        m.submodules.port = port = RegisterPort(layouts)
+        wiring.connect(m, wiring.flipped(self.s_axil), port.s_axil)
+        script = [
+            WRITE.const({"address": address, "data": data}).as_bits()
+            for address, data in register_writes(layouts.config, layouts.config)
+        ]
+        step = Signal(range(len(script)))
+        booting = Signal(init=1)
+        with m.If(booting):
+            m.d.sync += [step.eq(step + 1), booting.eq(step != len(script) - 1)]
+        line = register(
+            m, rom(m, "boot", script, WRITE.size, read=step, logic=layouts.asic), "line"
+        )
+        fetched = register(m, booting, "fetched", reset=True)
+        replaying = register(m, fetched, "replaying", reset=True)
+        m.d.comb += port.busy.eq(self.pause)
+        # The pause starts a clock ahead of the commit, so that it holds from the bus's response on.
+        write = port.o.payload
+        with m.If(port.o.valid & (write.address == CONTROL) & write.data[0]):
+            m.d.sync += self.pause.eq(1)
+        return (
+            register(m, replaying | port.o.valid, "writing", reset=True),
+            WRITE(register(m, Mux(replaying, line, write), "write")),
+        )
+
+    def _table(
+        self, m: Module, name: str, enable: Value, write: Any, at: Value, read: Value
+    ) -> Value:
+        """A RAM of columns, in a part for each 32 bits."""
+        bits = self._layouts.column
+        return Cat(
+            ram(
+                m,
+                f"{name}_{half}",
+                write=(enable & (write.address[2] == half), at, write.data[: bits - 32 * half]),
+                read=read,
+                block=True,
+            )
+            for half in range(word_count(bits))
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        layouts = self._layouts
+        valid, write = self._writes(m)
+
+        def staged(address: int, name: str) -> Signal:
+            return register(m, write.data, name, enable=valid & (write.address == address))
+
+        committed = Signal()
+        bank = Signal()
+        swap = wire(m, committed & self.empty, "swap")
+        with m.If(valid & (write.address == CONTROL) & write.data[0]):
+            m.d.sync += committed.eq(1)
+        with m.If(swap):
+            m.d.sync += [committed.eq(0), self.pause.eq(0), bank.eq(~bank)]
+        shape = register(m, staged(SHAPE, "next_shape"), "shape", enable=swap)
+        words = [staged(LIMIT + 4 * i, f"limit{i}") for i in range(word_count(layouts.limit.size))]
+        m.d.comb += [
+            self.limit.eq(register(m, Cat(words), "limit_words", enable=swap)),
+            self.last_position.eq(shape),
+            self.all_ones.eq(shape[ALL_ONES_BIT]),
+        ]
+
+        is_column = wire(m, valid & write.address[-1], "is_column")
+        position = write.address[3:][: layouts.position]
+        lane, beat = position[: layouts.lane_index], position[layouts.lane_index :]
+        read = Cat(self.positions.payload.position, bank)
+        self._send_columns(
+            m, self._table(m, "by_position", is_column, write, Cat(position, ~bank), read)
+        )
+        lanes = [
+            self._table(
+                m,
+                f"lane{i}",
+                is_column & (lane == i),
+                write,
+                Cat(beat, ~bank),
+                Cat(self.beat, bank),
+            )
+            for i in range(layouts.config.llrs_per_beat)
+        ]
+        m.d.comb += self.beat_columns.eq(register(m, Cat(lanes), "by_beat"))
+        return m

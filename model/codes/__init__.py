@@ -1,0 +1,1 @@
+"""Codes, their families and their constraints."""

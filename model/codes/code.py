@@ -1,0 +1,147 @@
+"""A binary linear code: its parity checks, an encoder and message recovery."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import gf2
+from ..errors import InputError
+from ..gf2 import Bits
+
+MIN_LENGTH = 4
+MAX_LENGTH = 1024
+MAX_REDUNDANCY = 64
+
+
+def check_length(n: int) -> None:
+    """Refuse a code length outside the supported range."""
+    if not MIN_LENGTH <= n <= MAX_LENGTH:
+        raise InputError(f"the code length n must be from {MIN_LENGTH} to {MAX_LENGTH}, not {n}")
+
+
+def check_dimensions(n: int, k: int) -> None:
+    """Refuse a length and dimension outside the supported range."""
+    check_length(n)
+    lowest = max(1, n - MAX_REDUNDANCY)
+    if not lowest <= k < n:
+        raise InputError(
+            f"n = {n} and k = {k} give n - k = {n - k}, but k must be at least 1 and n - k from 1 "
+            f"to {MAX_REDUNDANCY}: choose k from {lowest} to {n - 1}"
+        )
+
+
+def _binary(values: ArrayLike, what: str, width: int | None = None) -> Bits:
+    array = np.asarray(values)
+    if array.dtype.kind not in "biuf" or not ((array == 0) | (array == 1)).all():
+        raise InputError(f"{what} must hold only 0 and 1")
+    if width is not None and array.shape[-1:] != (width,):
+        raise InputError(f"{what} must have {width} bits, not shape {array.shape}")
+    return array.astype(np.uint8)
+
+
+def _rows(matrix: ArrayLike, what: str) -> tuple[int, tuple[int, ...]]:
+    array = _binary(matrix, what)
+    if array.ndim != 2:
+        raise InputError(f"{what} must have two dimensions, not shape {array.shape}")
+    check_length(array.shape[1])
+    return array.shape[1], tuple(gf2.pack(row) for row in array)
+
+
+def _multiply(vectors: Bits, matrix: Bits) -> Bits:
+    # Floats reach BLAS, and are exact at these sizes.
+    product = vectors.astype(np.float32) @ matrix.astype(np.float32)
+    return (product.astype(np.int32) & 1).astype(np.uint8)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Code:
+    """A binary linear code. Build one with :func:`load_code` or a ``from_`` method.
+
+    Attributes:
+        name: How the code is called in reports and manifests.
+        n: The length.
+        rows: The parity checks as given, redundant ones included; bit i is position i.
+        encoder: The codeword of each message bit. Left empty, the encoder is systematic on the
+            earliest positions that allow it.
+        flags: The command line's flags that read it from its file.
+    """
+
+    name: str = "code"
+    n: int
+    rows: tuple[int, ...] = field(repr=False)
+    encoder: tuple[int, ...] = field(default=(), repr=False)
+    flags: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        check_length(self.n)
+        if any(row >> self.n for row in self.rows):
+            raise InputError(f"a parity check has more than n = {self.n} bits")
+        check_dimensions(self.n, self.k)
+
+    @classmethod
+    def from_parity_check(cls, matrix: ArrayLike, *, name: str = "code") -> Self:
+        """The code with this 0/1 parity-check matrix; k comes from its rank."""
+        n, rows = _rows(matrix, "a parity-check matrix")
+        return cls(name=name, n=n, rows=rows)
+
+    @classmethod
+    def from_generator(cls, matrix: ArrayLike, *, name: str = "code") -> Self:
+        """The code spanned by the rows of this 0/1 matrix; redundant rows are dropped."""
+        n, rows = _rows(matrix, "a generator matrix")
+        return cls.spanned_by(rows, n=n, name=name)
+
+    @classmethod
+    def spanned_by(cls, words: Iterable[int], *, n: int, name: str = "code") -> Self:
+        """The code spanned by these words, each an ``int`` whose bit i is position i."""
+        encoder = gf2.independent(words)
+        check_dimensions(n, len(encoder))
+        return cls(name=name, n=n, rows=gf2.null_space(encoder, n), encoder=encoder)
+
+    @cached_property
+    def checks(self) -> tuple[int, ...]:
+        """The rows that do not depend on earlier ones."""
+        return gf2.independent(self.rows)
+
+    @property
+    def redundancy(self) -> int:
+        """n − k, the rank of the parity-check matrix."""
+        return len(self.checks)
+
+    @property
+    def k(self) -> int:
+        """The number of message bits."""
+        return self.n - self.redundancy
+
+    @property
+    def parity_check(self) -> Bits:
+        """The parity-check matrix as given."""
+        return gf2.to_array(self.rows, self.n)
+
+    @cached_property
+    def generator(self) -> Bits:
+        """The k × n generator matrix of :meth:`encode`."""
+        matrix = gf2.to_array(self.encoder or gf2.null_space(self.checks, self.n), self.n)
+        matrix.flags.writeable = False
+        return matrix
+
+    @cached_property
+    def _recovery(self) -> Bits:
+        tagged = (gf2.pack(row) | 1 << (self.n + i) for i, row in enumerate(self.generator))
+        reduced, _ = gf2.echelon(tagged, range(self.n))
+        return gf2.to_array([reduced.get(i, 0) >> self.n for i in range(self.n)], self.k)
+
+    def encode(self, message: ArrayLike) -> Bits:
+        """The codeword of k message bits, or of each row of them."""
+        return _multiply(_binary(message, "a message", self.k), self.generator)
+
+    def message(self, word: ArrayLike) -> Bits:
+        """The message of a codeword, or of each row of them: the inverse of :meth:`encode`."""
+        return _multiply(_binary(word, "a word", self.n), self._recovery)
+
+    def syndrome(self, word: ArrayLike) -> Bits:
+        """One bit for each row as given; all zero for a codeword."""
+        return _multiply(_binary(word, "a word", self.n), self.parity_check.T)

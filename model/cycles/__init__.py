@@ -1,0 +1,1 @@
+"""The cycle models: what the search hardware holds on every clock."""

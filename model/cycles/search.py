@@ -1,0 +1,39 @@
+"""The cycle model: what the search hardware holds on every clock."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from numpy.typing import ArrayLike
+
+from ..config import Config
+from ..frame import Frame
+from ..order import Pattern
+from .filter_engine import filter_cycles
+from .geometry import Geometry
+from .solve_engine import solve_cycles
+from .window_queue import Cycle
+
+_ENGINES = {"filter": filter_cycles, "solve": solve_cycles}
+
+
+def _search(config: Config, frame: Frame) -> Iterator[tuple[Cycle, Pattern | None]]:
+    if frame.syndrome:
+        yield from _ENGINES[config.engine](Geometry(config), frame)
+
+
+def search_cycles(config: Config, llrs: ArrayLike) -> Iterator[Cycle]:
+    """The clocks of one frame's search, from its start; none if the syndrome is zero.
+
+    A search depends on the frame alone, never on the timing of the buses.
+    """
+    for cycle, _ in islice(_search(config, Frame.receive(config, llrs)), config.max_cycles):
+        yield cycle
+
+
+def best_in_time(config: Config, frame: Frame) -> tuple[bool, Pattern | None]:
+    """Whether the deadline cuts a search short, and if so, the best pattern up to then."""
+    if config.max_cycles is not None:
+        around = list(islice(_search(config, frame), config.max_cycles - 1, config.max_cycles + 1))
+        if len(around) == 2:
+            return True, around[0][1]
+    return False, None

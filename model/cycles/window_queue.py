@@ -1,0 +1,77 @@
+"""When tested windows and their survivors pass through the queue in front of the checkers."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain, repeat
+
+from ..order import Pattern
+from .geometry import CHECK_LATENCY, QUEUE_DEPTH, TEST_LATENCY, Geometry
+from .windows import TestedWindow
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The survivors of one window that the checkers hold on one clock."""
+
+    weight: int
+    patterns: tuple[Pattern, ...]
+    final: bool
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """One clock of a search.
+
+    Attributes:
+        tested: The window that leaves the lanes, with the patterns that passed.
+        checks: The pattern that each busy checker holds, with its syndrome. In the ``solve``
+            engine it is a guess, with the syndrome that is left once its pivots have flipped.
+        best: The ``solve`` engine's best hit so far.
+    """
+
+    tested: TestedWindow | None = None
+    checks: tuple[tuple[Pattern, int], ...] = ()
+    best: Pattern | None = None
+
+
+def _batches(tested: TestedWindow, checkers: int) -> Iterator[Batch]:
+    weight = tested.window.weight if tested.window else 0
+    count = len(tested.survivors)
+    for start in range(0, max(count, 1), checkers):
+        final = tested.final and start + checkers >= count
+        yield Batch(weight, tested.survivors[start : start + checkers], final)
+
+
+def schedule(
+    windows: Iterable[TestedWindow], geometry: Geometry, *, start: int, keep_empty: bool
+) -> Iterator[tuple[TestedWindow | None, Batch | None]]:
+    """For each clock, without end: the window leaving the lanes and the batch in the checkers.
+
+    The generator starts on clock ``start``. It and the lanes stall together while the queue is
+    nearly full. A window with no survivors is dropped before the queue unless ``keep_empty``.
+    """
+    source = chain(repeat(None, start + TEST_LATENCY), windows, repeat(None))
+    counting: deque[TestedWindow | None] = deque([None] * geometry.count_latency)
+    checking: deque[Batch | None] = deque([None] * CHECK_LATENCY)
+    queue: deque[TestedWindow] = deque()
+    head: TestedWindow | None = None
+    picking: deque[Batch] = deque()
+    ready = True
+    while True:
+        level = len(queue)
+        checking.append(picking.popleft() if picking else None)
+        if head and not picking:
+            picking.extend(_batches(head, geometry.config.checkers))
+            head = None
+        if queue and not head:
+            head = queue.popleft()
+        tested = None
+        if ready:
+            tested = next(source)
+            counting.append(tested)
+            counted = counting.popleft()
+            if counted and (counted.survivors or counted.final or keep_empty):
+                queue.append(counted)
+        ready = level < QUEUE_DEPTH - 1
+        yield tested, checking.popleft()

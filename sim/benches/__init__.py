@@ -1,0 +1,1 @@
+"""Benches that run the gateware against the model."""

@@ -1,0 +1,60 @@
+"""The cycle-level bench in cocotb. This module runs inside the simulator."""
+
+import random
+from collections.abc import Iterator
+from typing import Any
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.triggers import ClockCycles, RisingEdge
+from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
+
+from .cocotb_runner import job, reply
+from .traffic import Recording, Traffic
+
+
+def _pauses(chance: float, seed: int) -> Iterator[bool]:
+    rng = random.Random(seed)
+    while True:
+        yield rng.random() < chance
+
+
+async def power_up(dut: Any, traffic: Traffic) -> tuple[Any, Any]:
+    """Start the clock, reset for one cycle, and return the stream source and sink."""
+    dut.rst.value = 1
+    dut.s_axis_tvalid.value = 0
+    dut.m_axis_tready.value = 0
+    for name in ("s_axil_awvalid", "s_axil_wvalid", "s_axil_arvalid"):
+        if hasattr(dut, name):
+            dut[name].value = 0
+    Clock(dut.clk, 10, unit="ns").start(start_high=False)
+    await ClockCycles(dut.clk, 1)
+    dut.rst.value = 0
+    source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
+    sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, dut.rst)
+    for salt, (port, chance) in enumerate([(source, traffic.idle), (sink, traffic.stall)]):
+        port.log.setLevel("WARNING")
+        if chance:
+            port.set_pause_generator(_pauses(chance, 2 * traffic.seed + salt))
+    return source, sink
+
+
+@cocotb.test()
+async def record(dut: Any) -> None:
+    """Send the job's packets, and record every word and every clock of every search."""
+    packets, traffic, timeout = job()
+    source, _ = await power_up(dut, traffic)
+    for packet in packets:
+        source.send_nowait(packet)
+    recording, edge = Recording(), RisingEdge(dut.clk)
+    known = str.maketrans("XZ", "00")  # Payloads whose flags are low may be unknown.
+    while len(recording.outputs) < len(packets) and recording.clocks < timeout:
+        await edge
+        trace = int(str(dut.netlist.trace.value).translate(known), 2)
+        if trace & 1:
+            recording.trace.append((recording.clocks, trace))
+        if dut.m_axis_tvalid.value and dut.m_axis_tready.value:
+            word, user = int(dut.m_axis_tdata.value), int(dut.m_axis_tuser.value)
+            recording.outputs.append((recording.clocks, word, user))
+        recording.clocks += 1
+    reply(recording)

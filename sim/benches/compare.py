@@ -1,0 +1,153 @@
+"""Holds what a bench recorded against the model, clock by clock."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from amaranth import Shape
+from amaranth.lib import data
+
+from ...hw.engines.interface import trace_layout
+from ...hw.layouts import Layouts
+from ...model import gf2
+from ...model.config import Config
+from ...model.cycles.search import search_cycles
+from ...model.cycles.window_queue import Cycle
+from ...model.cycles.windows import TestedWindow, Window
+from ...model.order import Pattern
+from ...model.packets import expected_output, is_well_framed, llrs_of
+from .traffic import Recording
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    """The first difference between the hardware and the model.
+
+    Attributes:
+        cycle: Clocks since the reset.
+        frame: The frame, counted from 0.
+        search_cycle: Clocks since that frame's search began; ``None`` at the output port.
+    """
+
+    cycle: int
+    frame: int
+    search_cycle: int | None
+    expected: str
+    actual: str
+
+    def __str__(self) -> str:
+        where = "at the output"
+        if self.search_cycle is not None:
+            where = f"clock {self.search_cycle} of its search"
+        return (
+            f"first difference at cycle {self.cycle}: frame {self.frame}, {where}\n"
+            f"  model:    {self.expected}\n  hardware: {self.actual}"
+        )
+
+
+def _unpacker(shape: Any) -> Any:
+    """A function from bits to nested dicts and lists; far quicker than Amaranth's views."""
+    if not isinstance(shape, data.Layout):
+        mask = (1 << Shape.cast(shape).width) - 1
+        return lambda bits: bits & mask
+    fields = [(key, field.offset, _unpacker(field.shape)) for key, field in shape]
+    if isinstance(shape, data.ArrayLayout):
+        return lambda bits: [unpack(bits >> offset) for _, offset, unpack in fields]
+    return lambda bits: {key: unpack(bits >> offset) for key, offset, unpack in fields}
+
+
+class TraceReader:
+    """Translates the hardware's trace into the terms of the cycle model."""
+
+    def __init__(self, config: Config) -> None:
+        self._layouts = Layouts(config)
+        self._unpack = _unpacker(trace_layout(self._layouts))
+
+    def _prefix(self, fields: dict[str, Any]) -> Pattern:
+        return tuple(rank for rank in reversed(self._layouts.prefix(fields)) if rank)
+
+    def tested(self, fields: Any) -> TestedWindow:
+        """The model's form of a payload that leaves the parity units."""
+        prefix, survivors = self._prefix(fields), []
+        for lane in gf2.support(fields["lanes"]):
+            row, second = self._layouts.geometry.lanes[lane]
+            top = (fields["third"] + row, second, fields["total"] - row - second)
+            survivors.append(prefix + tuple(rank for rank in top if rank))
+        window = Window(fields["weight"], fields["size"], prefix, fields["third"])
+        return TestedWindow(
+            window if fields["total"] else None, tuple(survivors), bool(fields["final"])
+        )
+
+    def patterns(self, batch: Any) -> list[Pattern]:
+        """The patterns of a batch."""
+        return [
+            self._prefix(batch) + tuple(top[p] for p in ("third", "second", "first") if top[p])
+            for top in batch["tops"]
+            if top["valid"]
+        ]
+
+    def cycle(self, bits: int) -> Cycle:
+        """One clock of the trace."""
+        trace = self._unpack(bits)
+        checked = trace["checked"]
+        patterns = self.patterns(checked["batch"]) if trace["checked_valid"] else []
+        syndromes, best = checked["syndromes"], None
+        if "best" in trace:
+            # A guess's constraint bits name its pivots, which cancel them.
+            p = self._layouts.config.p
+            syndromes = [syndrome >> p << p for syndrome in syndromes]
+            if trace["best"]["found"]:
+                best = tuple(gf2.support(trace["best"]["pattern"] << 1))
+        return Cycle(
+            self.tested(trace["tested"]) if trace["tested_valid"] else None,
+            tuple(zip(patterns, syndromes, strict=False)),
+            best,
+        )
+
+
+def _search_mismatches(
+    config: Config, packets: Sequence[bytes], recording: Recording
+) -> Iterator[Mismatch]:
+    reader, trace, at = TraceReader(config), recording.trace, 0
+    for frame, packet in enumerate(packets):
+        if not is_well_framed(config, packet):
+            continue
+        start, length = trace[at][0] if at < len(trace) else recording.clocks, 0
+        for step, expected in enumerate(search_cycles(config, llrs_of(config, packet))):
+            running = at < len(trace) and trace[at][0] == start + step
+            actual = reader.cycle(trace[at][1]) if running else "no search"
+            if actual != expected:
+                yield Mismatch(start + step, frame, step, str(expected), str(actual))
+            at, length = at + 1, step + 1
+        if length and at < len(trace) and trace[at][0] == start + length:
+            yield Mismatch(start + length, frame, length, "no search", "still searching")
+    if at < len(trace):
+        yield Mismatch(trace[at][0], len(packets), 0, "no search", "a search")
+
+
+def output_mismatches(
+    config: Config, packets: Sequence[bytes], recording: Recording
+) -> Iterator[Mismatch]:
+    """The words that differ from the model's, or are missing or surplus."""
+
+    def show(output: tuple[int, int] | None) -> str:
+        return f"tdata {output[0]:#x}, tuser {output[1]:#010x}" if output else "no word"
+
+    for frame in range(max(len(packets), len(recording.outputs))):
+        expected = expected_output(config, packets[frame]) if frame < len(packets) else None
+        cycle, actual = recording.clocks, None
+        if frame < len(recording.outputs):
+            cycle, actual = recording.outputs[frame][0], recording.outputs[frame][1:]
+        if actual != expected:
+            yield Mismatch(cycle, frame, None, show(expected), show(actual))
+
+
+def first_mismatch(
+    config: Config, packets: Sequence[bytes], recording: Recording
+) -> Mismatch | None:
+    """The earliest clock on which a search or an output differs from the model."""
+    firsts = (
+        next(find(config, packets, recording), None)
+        for find in (_search_mismatches, output_mismatches)
+    )
+    return min(filter(None, firsts), key=lambda mismatch: mismatch.cycle, default=None)

@@ -1,0 +1,99 @@
+"""The native Verilator bench: thousands of frames through the exported Verilog."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib.resources import files
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...hw.buses.axis import whole_bytes
+from ...hw.emit import design
+from ...model.config import Config
+from ...model.frame import llr_bytes
+from ...model.gf2 import Bits
+from ...model.packets import packet
+from ...model.status import FOUND, LATE, WEIGHT_SHIFT
+from ...system.processes import run_tool
+from .traffic import Traffic
+from .verification import BENCH_TOP
+from .verilator import build_simulator
+
+
+@dataclass(frozen=True, eq=False)
+class RtlResults:
+    """What came out of the Verilog, with an entry or a row for each frame.
+
+    Attributes:
+        words: The bits of ``tdata``.
+        tuser: The status word.
+        arrived: The clock on which the frame's last beat was accepted.
+        departed: The clock on which its word was accepted.
+    """
+
+    words: Bits
+    tuser: NDArray[np.uint32]
+    arrived: NDArray[np.int64]
+    departed: NDArray[np.int64]
+
+    def pairs(self) -> list[tuple[Bits, int]]:
+        """Each word with its ``tuser``."""
+        return list(zip(self.words, self.tuser.tolist(), strict=True))
+
+    @property
+    def found(self) -> NDArray[np.bool_]:
+        """Whether each word is a codeword."""
+        return (self.tuser & FOUND).astype(bool)
+
+    @property
+    def late(self) -> NDArray[np.bool_]:
+        """Whether the deadline cut each search short."""
+        return (self.tuser & LATE).astype(bool)
+
+    @property
+    def weights(self) -> NDArray[np.uint32]:
+        """The winners' logistic weights."""
+        return self.tuser >> np.uint32(WEIGHT_SHIFT)
+
+
+class RtlDecoder:
+    """A decoder's Verilog, compiled by Verilator and called like a function.
+
+    Args:
+        verilog: Run this text, with top module ``name``, and not a fresh export.
+    """
+
+    def __init__(
+        self, config: Config, *, verilog: str | None = None, name: str = BENCH_TOP
+    ) -> None:
+        self.config = config
+        self._word_bytes = whole_bytes(config.code.n) // 8
+        main = f"#define BEAT_BYTES {config.llrs_per_beat}\n#define WORD_BYTES {self._word_bytes}\n"
+        main += f"#define PROGRAMMABLE {int(config.programmable)}\n"
+        main += files(__package__).joinpath("native_bench.cpp").read_text()
+        text = design.verilog(config, name=name) if verilog is None else verilog
+        self._bench = build_simulator(text, name, main=main)
+
+    def decode(self, llrs: ArrayLike, *, one_at_a_time: bool = False) -> RtlResults:
+        """Decode rows of whole-number LLRs: back to back, or each after the word before it."""
+        frames = np.atleast_2d(llr_bytes(llrs, self.config.code.n))
+        packets = (packet(self.config, frame) for frame in frames)
+        return self.stream(packets, Traffic(), in_flight=int(one_at_a_time))
+
+    def stream(self, packets: Iterable[bytes], traffic: Traffic, in_flight: int = 0) -> RtlResults:
+        """Send packets of whole beats, well framed or not, with the buses disturbed at random."""
+        config = self.config
+        # Windows without patterns are possible, but never a hundred for each pattern.
+        timeout = min(100 * config.limit.count + 1_000_000, 2**63)
+        settings = [traffic.idle, traffic.stall, traffic.seed, in_flight, timeout]
+        data = b"".join(len(each).to_bytes(4, "little") + each for each in packets)
+        output = run_tool("the Verilator bench", [self._bench, *map(str, settings)], stdin=data)
+        record = [
+            ("in", "<i8"),
+            ("out", "<i8"),
+            ("user", "<u4"),
+            ("word", "u1", (self._word_bytes,)),
+        ]
+        rows = np.frombuffer(output, dtype=record)
+        words = np.unpackbits(rows["word"], axis=1, count=config.code.n, bitorder="little")
+        return RtlResults(words, rows["user"], rows["in"], rows["out"])

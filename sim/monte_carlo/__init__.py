@@ -1,0 +1,1 @@
+"""Error rates from a compiled decoder."""

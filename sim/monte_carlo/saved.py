@@ -1,0 +1,63 @@
+"""The file that a Monte Carlo run saves its tallies in, and resumes from."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ...model.errors import InputError, check_range
+from ...system.writing import write_files
+from .experiment import Tally
+
+FORMAT = "orbgrand simulation"
+FORMAT_VERSION = 1
+
+
+def save_tallies(path: Path, settings: dict[str, Any], tallies: dict[float, Tally]) -> None:
+    """Replace the file in one step."""
+    points = [{"ebn0_db": ebn0_db} | asdict(tally) for ebn0_db, tally in sorted(tallies.items())]
+    head = {"format": FORMAT, "format_version": FORMAT_VERSION, "settings": settings}
+    write_files({path: json.dumps(head | {"points": points}, indent=2) + "\n"})
+
+
+def _tally(point: dict[str, Any], sets: int) -> Tally:
+    counts: dict[str, Any] = {}
+    for name, zero in vars(Tally.empty(sets)).items():
+        if isinstance(zero, tuple):
+            values = (value for value, _ in zip(point[name], zero, strict=True))
+            counts[name] = tuple(check_range(name, value, 0) for value in values)
+        else:
+            most = None if name in ("frames", "bit_errors") else counts["frames"]
+            counts[name] = check_range(name, point[name], 0, most)
+    return Tally(**counts)
+
+
+def _difference(saved: dict[str, Any], wanted: dict[str, Any]) -> str:
+    """The first setting that differs. One that is absent is unused, as it was before it existed."""
+    for name in wanted | saved:
+        if saved.get(name) != wanted.get(name):
+            return f"{name} {saved.get(name, 'unset')}, not {wanted.get(name, 'unset')}"
+    return ""
+
+
+def load_tallies(path: Path, settings: dict[str, Any]) -> dict[float, Tally]:
+    """The tallies saved under these settings, by Eb/N0; none if there is no file yet."""
+    try:
+        saved = json.loads(path.read_bytes())
+        if saved["format"] != FORMAT:
+            raise ValueError("it is of another kind")
+        if saved["format_version"] > FORMAT_VERSION:
+            problem = f"has format version {saved['format_version']}: upgrade orbgrand"
+        elif difference := _difference(dict(saved["settings"]), settings):
+            problem = f"was run with {difference}: repeat its options"
+        else:
+            sets = len(settings["constraints"])
+            return {float(point["ebn0_db"]): _tally(point, sets) for point in saved["points"]}
+    except FileNotFoundError:
+        return {}
+    except OSError as error:
+        problem = f"cannot be read ({error.strerror}): mend that"
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        problem = f"is not a saved simulation ({cause}): move it away"
+    raise InputError(f"{path} {problem}, or save to another file")

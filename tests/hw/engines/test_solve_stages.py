@@ -1,0 +1,108 @@
+"""The stages that only the solve engine has, each alone."""
+
+from itertools import accumulate
+
+import numpy as np
+
+from orbgrand.hw.engines.solve.best import BestKeeper
+from orbgrand.hw.engines.solve.eliminator import Eliminator
+from orbgrand.hw.engines.solve.tableau import Tableau
+from orbgrand.hw.engines.solve.weigher import Weigher
+from orbgrand.hw.layouts import Layouts
+from orbgrand.model import Config, gf2
+from orbgrand.model.elimination import Elimination
+from orbgrand.model.frame import Frame
+from orbgrand.model.order import pattern_at, sort_key
+from support import random_code
+from support.stage import fields, run_stage
+
+CONFIG = Config(random_code(19, 8), engine="solve", constraints=6, max_weight=40, checkers=3)
+LAYOUTS = Layouts(CONFIG)
+FRAME = Frame.receive(CONFIG, np.random.default_rng(5).integers(-30, 30, 19))
+MODEL = Elimination(FRAME, 6, 8)
+
+
+def mask(pattern):
+    return sum(1 << rank - 1 for rank in pattern)
+
+
+def meaning(vector, pivots):
+    """The column that a vector in terms of the pivots stands for."""
+    for row, rank in pivots.items():
+        if vector >> row & 1:
+            yield FRAME.columns[rank]
+    yield vector & ~sum(1 << row for row in pivots)
+
+
+def total(columns):
+    return int(np.bitwise_xor.reduce(list(columns)))
+
+
+def test_the_eliminator_and_the_tableau_find_the_pivots_and_rewrite_the_syndrome():
+    eliminated, pivots = [], {}
+
+    def eliminate():
+        for rank, column in [*enumerate(FRAME.columns), (0, 0), (0, 0)]:
+            seen = yield {"i_valid": rank > 0, "i_payload": {"rank": rank, "column": column}}
+            eliminated.extend([fields(seen["o_payload"])] * seen["o_valid"])
+        assert [each["rank"] for each in eliminated if each["free"]] == MODEL.free
+        for each in eliminated:
+            assert total(meaning(each["column"], pivots)) == FRAME.columns[each["rank"]]
+            if not each["free"]:
+                pivots[each["row"].bit_length() - 1] = each["rank"]
+
+    def keep():
+        yield {"syndrome": FRAME.syndrome}
+        for each in [*eliminated, {}, {}]:
+            seen = yield {"i_valid": bool(each), "i_payload": each}
+            assert seen["solved"] == (seen["unseen"] > MODEL.solved_at)
+        assert total(meaning(seen["target"], pivots)) == FRAME.syndrome
+        assert seen["pivots"].flags == mask(pivots.values()) and seen["lowest"] == MODEL.free[0]
+        assert dict(enumerate(seen["pivots"].ranks)) == pivots
+        assert all(seen["pivots"].rows[rank - 1] == row for row, rank in pivots.items())
+        sums = [min(least, 63) for least in accumulate(MODEL.free)]
+        assert list(seen["lightest"]) == sums[: LAYOUTS.geometry.places]
+
+    run_stage(lambda: Eliminator(LAYOUTS), eliminate())
+    run_stage(lambda: Tableau(LAYOUTS), keep())
+
+
+def test_the_weigher_joins_a_guess_with_its_pivots():
+    ranks = [4, 1, 7, 2, 3, 6]
+    rows = [ranks.index(rank) if rank in ranks else 0 for rank in range(1, 20)]
+    top = {"valid": 1, "second": 5, "first": 9}
+    batch = {"weight": 14, "size": 2, "tops": [{}, top, {}]}
+
+    def script():
+        yield {"solved": 1, "pivots": {"ranks": ranks, "flags": mask(ranks), "rows": rows}}
+        outputs = []
+        for syndrome in range(70):
+            seen = yield {"i": {"batch": batch, "syndromes": [0, syndrome, 0]}}
+            outputs.append(fields(seen["o_1"]))
+            assert not seen["o_2"].hit
+        for syndrome, output in enumerate(outputs[LAYOUTS.geometry.weigh_latency :]):
+            pattern = [5, 9, *(ranks[row] for row in gf2.support(syndrome % 64))]
+            expected = {"weight": sum(pattern), "size": len(pattern), "pattern": mask(pattern)}
+            assert output == expected | {"hit": syndrome < 64}
+
+    run_stage(lambda: Weigher(LAYOUTS), script())
+
+
+def test_the_best_keeper_follows_the_pattern_order_up_to_the_limit():
+    rng, last = np.random.default_rng(6), pattern_at(300, 19)
+
+    def script():
+        for _ in range(40):
+            yield {"start": 1, "running": 0, "limit": LAYOUTS.limit_fields(last)}
+            inputs, hits = {"start": 0, "running": 1}, []
+            for i in range(3):
+                pattern, hit = pattern_at(int(rng.integers(296, 306)), 19), rng.random() < 0.7
+                candidate = {"weight": sum(pattern), "size": len(pattern), "pattern": mask(pattern)}
+                inputs[f"i_{i}"] = candidate | {"hit": hit}
+                hits += [pattern] * (hit and sort_key(pattern) <= sort_key(last))
+            for _ in range(4):
+                seen = yield inputs
+            assert seen["o"].found == bool(hits)
+            assert seen["o"].pattern == mask(min(hits, key=sort_key, default=last))
+
+    run_stage(lambda: BestKeeper(LAYOUTS), script())

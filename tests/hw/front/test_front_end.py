@@ -1,0 +1,125 @@
+"""The stages from the input port to the ranks, each alone."""
+
+import numpy as np
+
+from orbgrand.hw.front.ingest import Ingest
+from orbgrand.hw.front.merger import Merger
+from orbgrand.hw.front.sorter import LaneSorter
+from orbgrand.hw.front.syndrome import SyndromeUnit
+from orbgrand.hw.layouts import Layouts
+from orbgrand.model import Config, gf2
+from orbgrand.model.packets import beats_of
+from support import random_code
+from support.stage import fields, held, run_stage
+
+# Six beats, the last half empty; fewer ranks than a lane has entries.
+CONFIG = Config(random_code(22, 7), llrs_per_beat=4, llr_bits=4, max_weight=5)
+LAYOUTS = Layouts(CONFIG)
+
+
+def beat_stream(rng, frames):
+    """Inputs that send frames of (magnitudes, signs), with idle clocks at random."""
+    for slot, (magnitudes, signs) in enumerate(frames):
+        for index in range(6):
+            while rng.random() < 0.2 * (slot % 2):
+                yield {"i_valid": 0, "i_payload": {"magnitudes": [7] * 4}}
+            beat = {"index": index, "slot": slot % 4, "last": index == 5}
+            beat |= {"magnitudes": magnitudes[index].tolist(), "signs": gf2.pack(signs[index])}
+            yield {"i_valid": 1, "i_payload": beat}
+    yield from [{"i_valid": 0, "i_payload": {"magnitudes": [7] * 4}}] * 8
+
+
+def test_ingest_saturates_every_byte_and_repairs_framing():
+    values = np.resize(np.arange(-128, 128), (12, 22))
+    packets = [row.astype(np.int8).tobytes() + b"\x81\x81" for row in values]
+    packets[3:3] = [packets[0][:8], packets[1] + packets[2]]
+
+    def script():
+        beats, rng = [], np.random.default_rng(0)
+        for data, last in [*beats_of(CONFIG, packets), *[(None, 0)] * 4]:
+            while True:
+                valid = data is not None and rng.random() < 0.8
+                inputs = {"s_axis_tvalid": valid, "s_axis_tdata": data or 0, "s_axis_tlast": last}
+                seen = yield inputs | {"release": rng.random() < 0.1}
+                beats += [fields(seen["o_payload"])] * seen["o_valid"]
+                if data is None or (valid and seen["s_axis_tready"]):
+                    break
+        assert len(beats) == 6 * len(packets)
+        for number, packet in enumerate(packets):
+            frame = beats[6 * number :][:6]
+            llrs = np.full(24, 127)
+            kept = np.frombuffer(packet[:22], np.int8)
+            llrs[: len(kept)] = kept
+            assert [m for b in frame for m in b["magnitudes"]] == list(np.minimum(abs(llrs), 7))
+            assert sum(b["signs"] << 4 * i for i, b in enumerate(frame)) == gf2.pack(llrs < 0)
+            assert [(b["index"], b["last"]) for b in frame] == [(i, i == 5) for i in range(6)]
+            assert (frame[-1]["slot"], frame[-1]["misframed"]) == (number % 4, len(packet) != 24)
+
+    run_stage(lambda: Ingest(LAYOUTS), script())
+
+
+def test_the_syndrome_unit_sends_only_frames_in_error_to_the_search():
+    rng = np.random.default_rng(1)
+    words = rng.integers(0, 2, (6, 22))
+    words[2] = CONFIG.code.encode(words[2, :15])
+    columns = [*CONFIG.checks.columns, 0, 0]
+
+    def script():
+        hard, jobs, index = [], [], 0
+        frames = [(np.zeros((6, 4), int), np.append(word, [0, 0]).reshape(6, 4)) for word in words]
+        for inputs in beat_stream(rng, frames):
+            table = sum(column << 7 * i for i, column in enumerate(columns[4 * index :][:4]))
+            index = inputs["i_payload"].get("index", 0)
+            seen = yield inputs | {"columns": table}
+            hard += [seen["words_payload"].hard] * seen["words_valid"]
+            jobs += [fields(seen["jobs_payload"])] * seen["jobs_valid"]
+        assert hard == [gf2.pack(word) for word in words]
+        assert jobs == [
+            {"syndrome": gf2.combine(columns, hard[i]), "slot": i % 4} for i in (0, 1, 3, 4, 5)
+        ]
+
+    run_stage(lambda: SyndromeUnit(LAYOUTS), script())
+
+
+def sorted_lanes(magnitudes):
+    """Row i holds the i-th lowest (magnitude, beat) of each lane."""
+    return np.sort(magnitudes * 8 + np.arange(6)[:, None], axis=0)[:5]
+
+
+def test_the_sorter_unloads_a_frame_while_it_loads_the_next():
+    rng = np.random.default_rng(2)
+    frames = rng.integers(0, 8, (8, 6, 4))
+
+    def script():
+        rows = []
+        for inputs in beat_stream(rng, [(frame, frame * 0) for frame in frames]):
+            seen = yield inputs
+            rows += [fields(seen["o_payload"])] * seen["o_valid"]
+        assert rows == [
+            {"entries": sorted_lanes(frame)[index].tolist(), "index": index, "slot": slot % 4}
+            for slot, frame in enumerate(frames)
+            for index in reversed(range(5))
+        ]
+
+    run_stage(lambda: LaneSorter(LAYOUTS), script())
+
+
+def test_the_merger_gives_a_rank_a_clock_with_ties_to_the_lower_position():
+    layouts = Layouts(Config(CONFIG.code, llrs_per_beat=4, llr_bits=4))
+    magnitudes = np.random.default_rng(3).integers(0, 4, (6, 4))
+    magnitudes[:, 2] = 0  # This lane runs dry first.
+    lanes = np.sort(magnitudes * 8 + np.arange(6)[:, None], axis=0)
+
+    def script():
+        for index, entries in enumerate(lanes.tolist()):
+            row = {"entries": entries, "index": index, "slot": 2}
+            yield {"i_valid": 1, "i_payload": row, "slot": 2, "hold": 1}
+        outputs = []
+        for _ in range(30):
+            seen = yield {"i_valid": 0, "hold": 0}
+            outputs.append(fields(seen["o_payload"]) if seen["o_valid"] else None)
+        order = np.argsort(magnitudes.ravel(), kind="stable")[:22]
+        ranks = [{"rank": rank, "position": at} for rank, at in enumerate(order, 1)]
+        assert outputs == [None] * 5 + ranks + [None] * 3
+
+    run_stage(lambda: held(Merger(layouts)), script())

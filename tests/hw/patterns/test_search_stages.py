@@ -1,0 +1,132 @@
+"""The stages of the search, each alone and under stalls."""
+
+from itertools import count, islice
+
+import numpy as np
+
+from orbgrand.hw.layouts import Layouts
+from orbgrand.hw.patterns.checkers import Checkers
+from orbgrand.hw.patterns.classes import ClassCounter
+from orbgrand.hw.patterns.compactor import Compactor
+from orbgrand.hw.patterns.generator import WindowGenerator
+from orbgrand.hw.patterns.parity_units import ParityUnits
+from orbgrand.model import Config, gf2, patterns
+from orbgrand.model.cycles import filter_engine
+from orbgrand.model.cycles.windows import windows_of
+from orbgrand.model.frame import Frame
+from orbgrand.model.order import max_size, triangle
+from orbgrand.sim.benches.compare import TraceReader
+from support import random_code
+from support.stage import fields, run_stage, stream_through
+
+# The limit's weight is above n, so some lanes fall off the end of the frame.
+CONFIG = Config(random_code(19, 8), constraints=2, budget=1500, checkers=2)
+LAYOUTS = Layouts(CONFIG)
+LIMIT = {"limit": LAYOUTS.limit_fields(CONFIG.limit.last)}
+FRAME = Frame.receive(CONFIG, np.random.default_rng(0).integers(-30, 30, 19))
+READER = TraceReader(CONFIG)
+CLASSES = [(w, m) for w in range(1, CONFIG.limit.weight + 1) for m in range(1, max_size(w, 19) + 1)]
+CLASSES = [c for c in CLASSES if c <= (CONFIG.limit.weight, len(CONFIG.limit.last))]
+WINDOWS = [window for each in CLASSES for window in windows_of(*each, 4)]
+
+
+def class_fields(weight, size):
+    return {"weight": weight, "size": size, "slack": weight - triangle(size), "ceiling": size + 1}
+
+
+def window_fields(window):
+    prefix = dict(zip(count(4), reversed(window.prefix)))
+    return {
+        "weight": window.weight,
+        "size": window.size,
+        **{f"place{k}": prefix.get(k, 0) for k in LAYOUTS.prefix_places},
+        "third": window.third,
+        "total": window.weight - sum(window.prefix) - window.third,
+        "final": 0,
+    }
+
+
+def test_the_class_counter_skips_sizes_of_the_wrong_parity():
+    expected = [class_fields(weight, size) for weight, size in CLASSES if size % 2 == 0]
+    lightest = [triangle(size) for size in range(1, LAYOUTS.geometry.places + 1)]
+
+    def script():
+        classes, rng = [], np.random.default_rng(1)
+        while len(classes) < len(expected):
+            ready = rng.random() < 0.5
+            seen = yield {
+                "start": 1,
+                "alternate": 1,
+                "even": 1,
+                "lightest": lightest,
+                "o_ready": ready,
+            }
+            classes += [fields(seen["o_payload"])] * (seen["o_valid"] and ready)
+        assert classes == expected
+
+    run_stage(lambda: ClassCounter(LAYOUTS), script())
+
+
+def test_the_generator_walks_the_windows_in_order():
+    def script():
+        windows, classes = [], [class_fields(*each) for each in CLASSES]
+        yield from stream_through(np.random.default_rng(2), classes, LIMIT, windows)
+        assert windows == [window_fields(window) for window in WINDOWS]
+
+    run_stage(lambda: WindowGenerator(LAYOUTS), script())
+
+
+def test_the_parity_units_pass_the_patterns_that_meet_constraints_and_limit():
+    planes = [gf2.pack([column >> bit & 1 for column in FRAME.columns[1:]]) for bit in (0, 1)]
+    inputs = LIMIT | {"signatures": planes, "target": FRAME.syndrome & 3}
+
+    def script():
+        outputs = []
+        windows = map(window_fields, WINDOWS)
+        yield from stream_through(np.random.default_rng(3), windows, inputs, outputs)
+        tested = [READER.tested(each) for each in outputs]
+        assert tested == list(filter_engine.tested_windows(LAYOUTS.geometry, FRAME))
+        met = [p for p in islice(patterns(19), 1500) if FRAME.relative_syndrome(p) & 3 == 0]
+        assert [pattern for each in tested for pattern in each.survivors] == met
+
+    run_stage(lambda: ParityUnits(LAYOUTS, planes=2), script())
+
+
+def test_the_compactor_fills_its_checkers_in_order():
+    rng = np.random.default_rng(4)
+    lanes = LAYOUTS.geometry.lanes
+    inputs = []
+    for window in WINDOWS[-60:]:
+        tops = [top for top in window.alternatives(LAYOUTS.geometry) if rng.random() < 0.5]
+        mask = sum(1 << lanes.index((t[0] - window.third, t[1])) for t in tops if len(t) == 3)
+        inputs.append(window_fields(window) | {"lanes": mask})
+
+    def script():
+        batches = []
+        yield from stream_through(rng, inputs, {}, batches)
+        survivors = [list(READER.tested(each).survivors) for each in inputs]
+        pairs = [each[i : i + 2] for each in survivors for i in range(0, len(each), 2)]
+        assert [READER.patterns(batch) for batch in batches] == pairs and len(pairs) > 60
+
+    run_stage(lambda: Compactor(LAYOUTS, keep_empty=False), script())
+
+
+def test_the_checkers_add_the_columns_of_each_place():
+    tried = list(islice(patterns(19), 0, 1500, 11))
+
+    def batch(pattern):
+        places = dict.fromkeys(range(1, 9), 0) | dict(enumerate(reversed(pattern), 1))
+        top = {"valid": 1, "first": places[1], "second": places[2], "third": places[3]}
+        return {f"place{k}": places[k] for k in LAYOUTS.prefix_places} | {"tops": [{}, top]}
+
+    def script():
+        for rank, column in enumerate(FRAME.columns):
+            yield {"columns_valid": rank > 0, "columns_payload": {"rank": rank, "column": column}}
+        yield {"columns_valid": 0, "syndrome": FRAME.syndrome}
+        syndromes = []
+        for pattern in tried + [()] * 3:
+            seen = yield {"i_valid": bool(pattern), "i_payload": batch(pattern)}
+            syndromes += [seen["o_payload"].syndromes[1]] * seen["o_valid"]
+        assert syndromes == [FRAME.relative_syndrome(pattern) for pattern in tried]
+
+    run_stage(lambda: Checkers(LAYOUTS), script())

@@ -1,0 +1,61 @@
+"""Resets, long stalls and reprogramming, on Verilog with no initial values, in four states."""
+
+from dataclasses import replace
+
+import pytest
+
+from orbgrand.hw import register_writes, verilog
+from orbgrand.model import Config, InputError, load_code
+from orbgrand.model.config import ENGINES
+from orbgrand.sim import soak
+from orbgrand.sim.benches.cocotb_runner import run_cocotb
+from support import needs_icarus, random_code
+
+
+def run(config, work, test):
+    needs_icarus()
+    text = verilog(config, name="dut", asic=True)
+    run_cocotb(text, "dut", "support.scenarios", work, simulator="icarus", test=test)
+
+
+@pytest.mark.parametrize("test", ["reset_at_every_clock", "stall_for_thousands_of_clocks"])
+@pytest.mark.parametrize("engine", ENGINES)
+def test_faults(engine, test):
+    config = Config(load_code("hamming:15,11"), engine=engine, budget=20, llrs_per_beat=4)
+    run(config, config, test)
+
+
+# The filter's columns take two registers each.
+@pytest.mark.parametrize(("engine", "core"), [("filter", "random:35,2"), ("solve", "ebch:32,16")])
+def test_a_programmable_core_switches_codes_between_frames(engine, core):
+    core = Config(load_code(core), engine=engine, max_weight=18, llrs_per_beat=4, programmable=True)
+    others = [
+        Config(load_code("crc:27,19,poly=0x07"), constraints=2, budget=100, llrs_per_beat=4),
+        Config(load_code("polar:16,9"), constraint_rows=(0, 1), max_weight=18, llrs_per_beat=4),
+        Config(load_code("ebch:32,21"), budget=77, llrs_per_beat=4),
+    ]
+    run(core, (core, others), "switch_codes_mid_stream")
+
+
+@pytest.mark.parametrize(
+    ("new", "message"),
+    [
+        (Config(random_code(33, 4), budget=9), "n is 33, but the core was built for at most 32"),
+        (Config(random_code(20, 12), budget=9), "n - k is 12"),
+        (Config(random_code(20, 4), max_weight=19), "logistic weight is 19"),
+        (Config(random_code(20, 4), budget=9, llr_bits=5), "6-bit LLRs"),
+    ],
+)
+def test_a_code_that_the_core_cannot_hold_is_refused(new, message):
+    with pytest.raises(InputError, match=message):
+        register_writes(Config(load_code("ebch:32,21"), max_weight=18, programmable=True), new)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_short_soak(engine):
+    config = Config(
+        load_code("ebch:32,21"), engine=engine, budget=2000, programmable=engine == "solve"
+    )
+    text = verilog(config, name="dut")
+    assert soak(config, frames=15_000, verilog=text) is None
+    assert soak(replace(config, llr_bits=7), frames=3000, verilog=text) is not None
