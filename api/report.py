@@ -54,7 +54,7 @@ def _rates(config: Config, mean_cycles: float, resources: Resources) -> Row:
 
 
 def _label(config: Config) -> str:
-    return f"{config.engine}, p = {config.p}, checkers = {config.checkers}"
+    return f"{config.engine}, p = {config.p}, checkers = {config.checkers}, cores = {config.cores}"
 
 
 def _announce(label: str, result: Row | Resources) -> str:
@@ -69,7 +69,11 @@ def _baseline(config: Config, configs: Sequence[Config]) -> Config | None:
     """The configuration without constraints that is most like this one."""
     return min(
         (other for other in configs if other.p == 0),
-        key=lambda other: (other.checkers != config.checkers, other.engine != config.engine),
+        key=lambda other: (
+            other.cores != config.cores,
+            other.checkers != config.checkers,
+            other.engine != config.engine,
+        ),
         default=None,
     )
 
@@ -137,6 +141,8 @@ def report(
                         "engine": config.engine,
                         "constraints": config.p,
                         "checkers": config.checkers,
+                        "cores": config.cores,
+                        "llrs_per_beat": config.llrs_per_beat,
                         "ebn0_db": point,
                         "frames": frames,
                         **figures,

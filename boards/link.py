@@ -8,8 +8,8 @@ from amaranth.lib.crc.catalog import CRC16_IBM_3740
 from amaranth.lib.wiring import In, Out
 
 from ..hw.blocks.logic import pick
+from ..hw.blocks.streams import flow
 from ..hw.buses.axis import axi_stream, word_stream
-from ..hw.layouts import flow
 from ..model.config import Config
 from .protocol import END, ESC, ESCAPED_END, ESCAPED_ESC, identity
 

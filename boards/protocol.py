@@ -41,4 +41,5 @@ def identity(config: Config) -> int:
         config.llrs_per_beat,
         config.slots,
     ]
+    facts += [config.additions] * bool(config.additions)
     return int.from_bytes(hashlib.sha256(json.dumps(facts).encode()).digest()[:4], "little")

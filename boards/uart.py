@@ -7,7 +7,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
-from ..hw.layouts import flow
+from ..hw.blocks.streams import flow
 
 _BITS = 10
 

@@ -15,7 +15,7 @@ from ..model.files.alist import LISTS
 
 T = TypeVar("T")
 _READING = ("generator", "transpose", "variable", "alist_lists")
-_SWEPT = ("engine", "checkers", "constraints")
+_SWEPT = ("engine", "cores", "checkers", "constraints")
 _FIXED = (
     "constraint_rows",
     "budget",
@@ -95,6 +95,8 @@ def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...
     )
     checkers = swept("checkers", int, "1,4", "patterns checked per clock (default: 1)")
     group.add_argument("--checkers", metavar="C", **checkers)
+    cores = swept("cores", int, "1,4", "searches side by side (default: 1)")
+    group.add_argument("--cores", metavar="N", **cores)
     group.add_argument("--llr-bits", type=int, metavar="BITS", help="2 to 8 (default: 6)")
     group.add_argument(
         "--llrs-per-beat", type=int, choices=BUS_WIDTHS, help="bytes on the input bus (default: 8)"
@@ -103,7 +105,7 @@ def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...
         "--frame-buffers",
         type=int,
         choices=FRAME_BUFFERS,
-        help="frames held at once (default: the engine's best)",
+        help="frames held by each core, or by a wide decoder (default: the design's best)",
     )
     group.add_argument(
         "--programmable", action="store_true", help="load any code up to CODE's size over AXI4-Lite"

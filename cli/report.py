@@ -1,4 +1,4 @@
-"""Measure throughput and resources for each constraint count, engine and checker count."""
+"""Measure throughput and resources for each engine, constraint, checker and core count."""
 
 import argparse
 from dataclasses import replace
@@ -14,8 +14,9 @@ _COLUMNS = (
     Column("engine", "engine"),
     Column("constraints", "p"),
     Column("checkers", "checkers", shared=True),
+    Column("cores", "cores", shared=True),
     Column("mean_queries", "queries", ".5g"),
-    Column("mean_cycles", "cycles", ".1f"),
+    Column("mean_cycles", "cycles", ".2f"),
     Column("p99_cycles", "p99"),
     Column("highest_cycles", "most"),
     Column("mean_latency", "latency", ".0f"),
@@ -40,7 +41,7 @@ def _engine_and_count(text: str) -> tuple[str, int | None]:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_design_options(parser, sweep=("constraints", "engine", "checkers"))
+    add_design_options(parser, sweep=("constraints", "engine", "checkers", "cores"))
     parser.add_argument(
         "--also",
         type=listed(_engine_and_count, "solve,solve:8"),

@@ -2,47 +2,49 @@
 
 from typing import Any
 
-from amaranth import Module, ResetInserter, Signal
+from amaranth import Cat, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..model.config import Config
+from .back.collector import Collector
 from .back.output import Output
 from .blocks.storage import Queue
 from .buses.axi_lite import axi_lite
 from .buses.axis import axi_stream, word_stream
-from .engines.filter import FilterEngine
-from .engines.interface import trace_layout
-from .engines.sequencer import Sequencer
-from .engines.solve.engine import SolveEngine
+from .core import Core
+from .engines.interface import trace_layout, trace_name
+from .front.dealer import Dealer
 from .front.ingest import Ingest
-from .front.merger import Merger
-from .front.sorter import LaneSorter
 from .front.syndrome import SyndromeUnit
 from .layouts import Layouts
 from .tables.fixed import FixedCode
 from .tables.loaded import LoadedCode
-
-_ENGINES: dict[str, Any] = {"filter": FilterEngine, "solve": SolveEngine}
+from .wide.backlog import Backlog
+from .wide.triage import Triage
 
 
 class Decoder(wiring.Component):
     """An ORBGRAND decoder: LLRs in on ``s_axis``, words out on ``m_axis``, in the ``sync`` domain.
 
-    One frame loads and is sorted while another is searched and a third is sent. A frame whose hard
-    decision is a codeword passes the search by. A programmable decoder also has ``s_axil``.
+    Hard decisions wait in order while the cores search. A frame whose hard decision is a codeword
+    passes them by, and on a wide bus so does one with a lone error that is sure to be the result. A
+    programmable decoder also has ``s_axil``.
 
     Args:
         asic: Build tables as logic, so that nothing relies on a memory's initial contents.
 
     Attributes:
-        trace: Not a port, and removed by synthesis: the search's state, for benches to read.
+        traces: Not ports, and removed by synthesis: each core's search state, for benches to read.
+        trace: The first of them.
     """
 
     def __init__(self, config: Config, *, asic: bool = False) -> None:
         self.config = config
         self._layouts = Layouts(config, asic=asic)
-        self.trace = Signal(trace_layout(self._layouts).size, name="trace")
+        size = trace_layout(self._layouts.core).size
+        self.traces = [Signal(size, name=trace_name(core)) for core in range(config.cores)]
+        self.trace = self.traces[0]
         super().__init__(
             {
                 "s_axis": In(axi_stream(8 * config.llrs_per_beat)),
@@ -53,48 +55,51 @@ class Decoder(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        layouts, slots = self._layouts, self.config.slots
-        m.submodules.sequencer = sequencer = Sequencer(layouts)
+        layouts, config, capacity = self._layouts, self.config, self._layouts.geometry.capacity
         m.submodules.ingest = ingest = Ingest(layouts)
+        m.submodules.code = code = (LoadedCode if config.programmable else FixedCode)(layouts)
         m.submodules.syndrome = syndrome = SyndromeUnit(layouts)
-        m.submodules.words = words = Queue(layouts.word, depth=slots, always_ready=True)
-        m.submodules.jobs = jobs = Queue(layouts.job, depth=slots, always_ready=True)
-        m.submodules.sorter = sorter = LaneSorter(layouts)
-        m.submodules.merger = merger = ResetInserter(~sequencer.running)(Merger(layouts))
-        m.submodules.code = code = (LoadedCode if self.config.programmable else FixedCode)(layouts)
-        m.submodules.engine = engine = _ENGINES[self.config.engine](layouts)
+        m.submodules.dealer = dealer = (Backlog if config.wide else Dealer)(layouts)
+        m.submodules.words = words = Queue(layouts.word, depth=capacity, always_ready=True)
         m.submodules.sender = output = Output(layouts)
+        cores = [Core(layouts.core) for _ in range(config.cores)]
 
         wiring.connect(m, wiring.flipped(self.s_axis), ingest.s_axis)
-        wiring.connect(m, ingest.o, syndrome.i, sorter.i)
-        wiring.connect(m, syndrome.words, words.i)
-        wiring.connect(m, syndrome.jobs, jobs.i)
-        wiring.connect(m, jobs.o, sequencer.jobs)
-        wiring.connect(m, sorter.o, merger.i)
-        wiring.connect(m, merger.o, code.positions, output.positions)
-        wiring.connect(m, code.columns, engine.columns)
+        wiring.connect(m, ingest.o, syndrome.i)
+        if config.wide:
+            m.submodules.triage = triage = Triage(layouts)
+            wiring.connect(m, ingest.o, triage.beats)
+            wiring.connect(m, syndrome.words, triage.words)
+            wiring.connect(m, syndrome.jobs, triage.jobs)
+            wiring.connect(m, triage.settled_words, words.i)
+            wiring.connect(m, triage.frames, dealer.frames)
+            wiring.connect(m, triage.hard_jobs, dealer.i)
+            m.d.sync += dealer.release.eq(Cat(core.o.valid & core.o.ready for core in cores))
+        else:
+            wiring.connect(m, syndrome.words, words.i)
+            wiring.connect(m, ingest.o, dealer.frames)
+            wiring.connect(m, syndrome.jobs, dealer.i)
+
+        for i, core in enumerate(cores):
+            m.submodules[f"core{i}"] = core
+            wiring.connect(m, dealer.beats[i], core.beats)
+            wiring.connect(m, dealer.jobs[i], core.jobs)
+            wiring.connect(m, core.code, code.cores[i])
+            m.d.comb += self.traces[i].eq(core.trace)
+        if config.cores > 1:
+            m.submodules.collector = collector = Collector(layouts.core)
+            wiring.connect(m, dealer.dealt, collector.dealt)
+            for core, port in zip(cores, collector.i, strict=True):
+                wiring.connect(m, core.o, port)
+            wiring.connect(m, collector.o, output.corrections)
+        else:
+            wiring.connect(m, cores[0].o, output.corrections)
+
         wiring.connect(m, words.o, output.words)
-        wiring.connect(m, sequencer.o, output.results)
         wiring.connect(m, output.m_axis, wiring.flipped(self.m_axis))
         m.d.sync += ingest.release.eq(self.m_axis.tvalid & self.m_axis.tready)
-        m.d.comb += [
-            code.beat.eq(ingest.next_index),
-            code.running.eq(sequencer.running),
-            syndrome.columns.eq(code.beat_columns),
-            sequencer.unloading.eq(sorter.o.valid),
-            sequencer.unloading_slot.eq(sorter.o.payload.slot),
-            sequencer.done.eq(engine.done),
-            sequencer.best.eq(engine.result),
-            merger.slot.eq(sequencer.job.slot),
-            output.slot.eq(sequencer.job.slot),
-            engine.start.eq(sequencer.start),
-            engine.running.eq(sequencer.running),
-            engine.syndrome.eq(sequencer.job.syndrome),
-            engine.limit.eq(code.limit),
-            engine.all_ones.eq(code.all_ones),
-            self.trace.eq(engine.trace),
-        ]
-        if self.config.programmable:
+        m.d.comb += [code.beat.eq(ingest.next_index), syndrome.columns.eq(code.beat_columns)]
+        if config.programmable:
             wiring.connect(m, wiring.flipped(self.s_axil), code.s_axil)
             m.d.comb += [
                 ingest.last_position.eq(code.last_position),

@@ -1,18 +1,13 @@
 """The payloads of the streams between stages, sized for one configuration."""
 
+from functools import cached_property
 from typing import Any
 
-from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from ..model.config import Config
-from ..model.cycles.geometry import Geometry
+from ..model.cycles.geometry import geometry_of
 from .blocks.logic import bits_for
-
-
-def flow(shape: Any) -> wiring.Signature:
-    """A stream without ``ready``: its receivers never stall, so there can be several."""
-    return wiring.Signature({"valid": wiring.Out(1), "payload": wiring.Out(shape)})
 
 
 class Layouts:
@@ -20,44 +15,59 @@ class Layouts:
 
     Rank 0 stands for "no rank" throughout, and bit r − 1 of a pattern mask for rank r. With
     ``asic``, tables are logic, since an ASIC's memories have no initial contents.
+
+    ``lanes``, ``beats`` and ``slots`` are those of the input bus, or with ``in_core`` of a core's.
     """
 
-    def __init__(self, config: Config, *, asic: bool = False) -> None:
+    def __init__(self, config: Config, *, asic: bool = False, in_core: bool = False) -> None:
         self.config = config
         self.asic = asic
-        self.geometry = geometry = Geometry(config)
+        self.geometry = geometry = geometry_of(config)
+        self.lanes = lanes = geometry.core_lanes if in_core else config.llrs_per_beat
+        self.beats = geometry.core_beats if in_core else config.beats
+        self.slots = geometry.core_slots if in_core else config.slots
         self.column = config.code.redundancy
         self.rank = bits_for(config.ranks)
         # The generator overshoots the limit by up to two weights before it notices.
         self.weight = bits_for(config.limit.weight + 2)
         self.size = bits_for(max(geometry.places, geometry.largest) + 2)
-        self.slot = bits_for(config.slots - 1)
-        self.beat_index = bits_for(config.beats - 1)
-        self.lane_index = config.llrs_per_beat.bit_length() - 1
+        self.slot = bits_for(self.slots - 1)
+        self.beat_index = bits_for(self.beats - 1)
+        self.lane_index = lanes.bit_length() - 1
         self.position = self.lane_index + self.beat_index
         self.magnitude = config.llr_bits - 1
         self.prefix_places = range(4, geometry.places + 1)
         self.third = bits_for(geometry.highest(3))
         self.second = bits_for(max(second for _, second in geometry.lanes))
 
-        lanes = config.llrs_per_beat
+        # A frame's seat is a frame buffer, and on a narrow bus the core that it belongs to.
+        seat = {"slot": self.slot, "core": config.cores}
         self.beat = StructLayout(
             {
                 "magnitudes": ArrayLayout(self.magnitude, lanes),
                 "signs": lanes,
                 "index": self.beat_index,
-                "slot": self.slot,
+                **seat,
                 "last": 1,
                 "misframed": 1,
             }
         )
-        self.word = StructLayout({"hard": config.code.n, "misframed": 1, "searched": 1})
-        self.job = StructLayout({"syndrome": self.column, "slot": self.slot})
+        # ``weight`` is the rank that triage has flipped in ``hard``, if any.
+        flipped = bits_for(geometry.triage_reach) if geometry.triage_reach else 0
+        self.word = StructLayout(
+            {"hard": config.code.n, "misframed": 1, "searched": 1, "weight": flipped}
+        )
+        self.job = StructLayout({"syndrome": self.column, **seat})
+        self.magnitudes = ArrayLayout(self.magnitude, config.code.n)
         self.ranked_position = StructLayout({"rank": self.rank, "position": self.position})
         self.ranked_column = StructLayout({"rank": self.rank, "column": self.column})
-        self.result = StructLayout(
-            {"pattern": config.ranks, "weight": self.weight, "found": 1, "late": 1}
+        # What a checker's tables hold for a rank. No pattern may end in one that is ``barred``.
+        self.entry = StructLayout(
+            {**self.ranked_column.members, "barred": int(config.engine == "solve")}
         )
+        status = {"weight": self.weight, "found": 1, "late": 1}
+        self.result = StructLayout({"pattern": config.ranks, **status, "slot": self.slot})
+        self.correction = StructLayout({"flips": config.code.n, **status})
 
         prefix = {f"place{k}": bits_for(geometry.highest(k)) for k in self.prefix_places}
         shared = {"weight": self.weight, "size": self.size, **prefix}
@@ -96,6 +106,11 @@ class Layouts:
                 "pattern": config.ranks,
             }
         )
+
+    @cached_property
+    def core(self) -> "Layouts":
+        """The layouts inside a core."""
+        return Layouts(self.config, asic=self.asic, in_core=True)
 
     def prefix(self, payload: Any) -> list[Any]:
         """The prefix ranks of a payload, highest first."""

@@ -9,8 +9,11 @@ from .errors import InputError, check_range
 from .order import Limit
 
 ENGINES = ("filter", "solve")
-BUS_WIDTHS = (1, 2, 4, 8, 16)
-FRAME_BUFFERS = (2, 4, 8, 16)
+BUS_WIDTHS = (1, 2, 4, 8, 16, 32, 64, 128, 256)
+FRAME_BUFFERS = (2, 4, 8, 16, 32, 64, 128, 256, 512)
+# The widest bus that a core sorts directly, and the most frames that it holds.
+NARROW = CORE_BUFFERS = 16
+MAX_CORES = 16
 DEFAULT_BUDGET = 100_000
 MAX_CHECKERS = 16
 MAX_DEADLINE = 2**32
@@ -38,8 +41,10 @@ class Config:
         checkers: Patterns checked per clock.
         llr_bits: LLRs saturate to ±(2^(llr_bits − 1) − 1).
         llrs_per_beat: Bytes on the input bus.
-        frame_buffers: Frames that the decoder holds at once. Left out, the engine's best.
+        frame_buffers: Frames that each core holds at once, or a wide decoder in all. Left out,
+            the design's best.
         programmable: Take any code and limit up to these at run time, over AXI4-Lite.
+        cores: Searches that run side by side.
     """
 
     code: Code
@@ -55,6 +60,7 @@ class Config:
     llrs_per_beat: int = 8
     frame_buffers: int | None = None
     programmable: bool = False
+    cores: int = 1
 
     def __post_init__(self) -> None:
         if not isinstance(self.code, Code):
@@ -66,6 +72,7 @@ class Config:
         for field, name, low, high in (
             ("constraints", "the constraint count p (at most n - k)", 0, self.code.redundancy),
             ("checkers", "the number of checkers", 1, MAX_CHECKERS),
+            ("cores", "the number of cores", 1, MAX_CORES),
             ("llr_bits", "the number of LLR bits", 2, 8),
             ("llrs_per_beat", "the number of LLRs per beat", 1, None),
             ("frame_buffers", "the number of frame buffers", 1, None),
@@ -78,6 +85,11 @@ class Config:
                 object.__setattr__(self, field, check_range(name, value, low, high))
         if self.budget is not None and self.max_weight is not None:
             raise InputError("a budget and a maximum weight are both search limits: give only one")
+        if self.slots > CORE_BUFFERS and not self.wide:
+            raise InputError(
+                f"more than {CORE_BUFFERS} frame buffers need a bus of more than {NARROW} LLRs a "
+                "beat: lower --frame-buffers, or raise --llrs-per-beat"
+            )
         if self.constraint_rows is not None:
             object.__setattr__(self, "constraint_rows", tuple(self.constraint_rows))
             if self.constraints not in (None, len(self.checks)):
@@ -118,6 +130,11 @@ class Config:
         return self.code, self.limit, self.llr_bits
 
     @property
+    def additions(self) -> dict[str, object]:
+        """The options in use that designs of format version 1 need not name."""
+        return {"cores": self.cores} if self.cores > 1 else {}
+
+    @property
     def ranks(self) -> int:
         """How many of the least reliable positions can take part in a pattern."""
         return min(self.code.n, self.limit.weight)
@@ -135,4 +152,9 @@ class Config:
     @property
     def slots(self) -> int:
         """The number of frame buffers."""
-        return self.frame_buffers or (8 if self.engine == "solve" else 4)
+        return self.frame_buffers or (256 if self.wide else 8 if self.engine == "solve" else 4)
+
+    @property
+    def wide(self) -> bool:
+        """Whether the bus is wider than a core's, so that frames pass triage and wait for one."""
+        return self.llrs_per_beat > NARROW

@@ -4,6 +4,7 @@ from typing import Any
 
 from .config import Config
 from .cycles.geometry import Geometry
+from .cycles.latency import idle_latency, worst_latency
 
 
 def bit_string(vector: int, length: int) -> str:
@@ -30,13 +31,14 @@ def describe(config: Config) -> dict[str, Any]:
         "last_pattern": config.limit.last,
         "ranks": config.ranks,
         "max_cycles": deadline,
-        "idle_latency": deadline and geometry.idle_latency(deadline),
-        "worst_case_latency": deadline and geometry.worst_latency(deadline),
+        "idle_latency": deadline and idle_latency(geometry, deadline),
+        "worst_case_latency": deadline and worst_latency(geometry, deadline),
         "checkers": config.checkers,
         "llr_bits": config.llr_bits,
         "llrs_per_beat": config.llrs_per_beat,
         "frame_buffers": config.slots,
         "programmable": config.programmable,
+        "cores": config.cores,
         "all_ones": checks.all_ones,
         "disjoint_constraints": checks.disjoint,
         "constraint_checks": [

@@ -145,6 +145,22 @@ def plus(value: Value, constant: int) -> Value:
     return Cat(bits)
 
 
+def add_modulo(m: Module, a: Value, b: Value, modulus: int, name: str) -> Signal:
+    """The sum of two residues, as plain logic."""
+    width = bits_for(modulus - 1)
+    a, b = (Cat(value, Const(0, width))[:width] for value in (a, b))
+    bits, carry = [], Const(0)
+    for x, y in zip(a, b, strict=True):
+        bits.append(x ^ y ^ carry)
+        carry = Mux(x ^ y, carry, x)
+    total = Cat(bits)
+    if modulus != 1 << width:
+        total = wire(m, Cat(total, carry), f"{name}_total")
+        less = wire(m, plus(total, -modulus), f"{name}_less")
+        total = Mux(less[-1], total, less)[:width]
+    return wire(m, total, name)
+
+
 def pipelined_sum(
     m: Module, terms: Sequence[Value], fan_ins: Sequence[int], name: str, *, enable: Any = 1
 ) -> Signal:

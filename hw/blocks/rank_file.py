@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
 
-from ..layouts import flow
+from .streams import flow
 
 
 class RankFile(wiring.Component):

@@ -8,8 +8,11 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ..layouts import flow
-from .logic import pick, register
+from .logic import bits_for, pick, register
+from .streams import flow
+
+DISTRIBUTED_DEPTH = 32
+"""The deepest RAM that costs few enough LUTs as distributed RAM."""
 
 
 def ram(
@@ -60,11 +63,13 @@ class Queue(wiring.Component):
 
     Latency is two clocks, at one entry a clock. ``i.ready`` falls a clock after ``depth`` − 1
     entries wait behind the output. A writer that never has more than ``depth`` entries outstanding
-    needs no ``ready``, and passes ``always_ready``.
+    needs no ``ready``, and passes ``always_ready``; ``depth`` is then rounded up to a power of two.
+
+    A deep queue goes into block RAM, whose slow output gets a register and a third clock.
     """
 
     def __init__(self, shape: Any, *, depth: int, always_ready: bool = False) -> None:
-        self._depth = depth
+        self._depth = 1 << bits_for(depth - 1)
         self._always_ready = always_ready
         super().__init__(
             {
@@ -90,6 +95,10 @@ class Queue(wiring.Component):
         entry = Value.cast(self.i.payload)
         enable = push if self._always_ready else room
         data = ram(m, "entries", write=(enable, tail, entry), read=head, read_enable=pop)
+        fetched = waiting
+        if self._depth > DISTRIBUTED_DEPTH:
+            data = register(m, data, "data", enable=advance)
+            fetched = register(m, waiting, "fetched", enable=advance, reset=True)
         m.d.comb += self.o.payload.eq(data)
 
         with m.If(push):
@@ -102,7 +111,7 @@ class Queue(wiring.Component):
                 waiting.eq(push | (level != 1)),
             ]
         with m.If(advance):
-            m.d.sync += self.o.valid.eq(waiting)
+            m.d.sync += self.o.valid.eq(fetched)
         if not self._always_ready:
             m.d.sync += room.eq(level < self._depth - 1)
             m.d.comb += self.i.ready.eq(room)

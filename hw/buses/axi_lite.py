@@ -8,7 +8,8 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.logic import below, register
-from ..layouts import Layouts, flow
+from ..blocks.streams import flow
+from ..layouts import Layouts
 from .registers import ADDRESS_BITS, CAPACITY, COLUMNS, CONTROL, LIMIT, SHAPE, word_count
 
 _SLVERR = 2

@@ -44,6 +44,7 @@ def _command(config: Config, name: str, top: str, asic: bool) -> str:
         "--llr-bits": config.llr_bits,
         "--llrs-per-beat": config.llrs_per_beat,
         "--frame-buffers": config.slots,
+        **{f"--{name.replace('_', '-')}": value for name, value in config.additions.items()},
     }
     words = [f"{flag} {value}" for flag, value in options.items() if value is not None]
     words += ["--programmable"] * config.programmable + ["--asic"] * asic

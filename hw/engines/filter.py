@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 
 from ..blocks.logic import register, select, split_first
 from ..blocks.rank_file import RankFile
-from ..layouts import Layouts
+from ..layouts import Layouts, copy_fields
 from ..patterns.checkers import Checkers
 from ..patterns.pipeline import PatternPipeline, pattern_mask
 from .interface import engine_signature, search_trace
@@ -37,8 +37,9 @@ class FilterEngine(wiring.Component):
         restarted = ResetInserter(~self.running)
         m.submodules.patterns = patterns = restarted(PatternPipeline(layouts, planes=len(bits)))
         m.submodules.checkers = checkers = restarted(Checkers(layouts))
-        wiring.connect(m, wiring.flipped(self.columns), checkers.columns)
         m.d.comb += [
+            checkers.columns.valid.eq(self.columns.valid),
+            *copy_fields(checkers.columns.payload, self.columns.payload),
             patterns.start.eq(self.columns.valid),
             patterns.limit.eq(self.limit),
             patterns.alternate.eq(self.all_ones),

@@ -6,7 +6,8 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ..layouts import Layouts, flow
+from ..blocks.streams import flow
+from ..layouts import Layouts
 
 
 def trace_layout(layouts: Layouts) -> StructLayout:
@@ -21,6 +22,11 @@ def trace_layout(layouts: Layouts) -> StructLayout:
             **({"best": layouts.result} if layouts.config.engine == "solve" else {}),
         }
     )
+
+
+def trace_name(core: int) -> str:
+    """What a core's trace is called in the netlist."""
+    return f"trace_of_core{core}"
 
 
 def engine_signature(layouts: Layouts) -> wiring.Signature:

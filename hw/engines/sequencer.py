@@ -11,11 +11,11 @@ from ..layouts import Layouts
 
 
 class Sequencer(wiring.Component):
-    """Gives the engine one job at a time, and holds its result until the output takes it.
+    """Gives the engine one job at a time, and holds its result until the next stage takes it.
 
-    A job waits while the sorter is ``unloading`` its frame. Nothing stalls a search once it runs,
-    so its length depends on the frame alone. One idle clock, which resets the engine, separates
-    two searches. A search that is not ``done`` by clock ``max_cycles`` ends there, ``late``.
+    Nothing stalls a search once it runs, so its length depends on the frame alone. One idle clock,
+    which resets the engine, separates two searches. A search that is not ``done`` by clock
+    ``max_cycles`` ends there, ``late``. ``finish`` is high on the last clock either way.
     """
 
     def __init__(self, layouts: Layouts) -> None:
@@ -23,10 +23,9 @@ class Sequencer(wiring.Component):
         super().__init__(
             {
                 "jobs": In(stream.Signature(layouts.job)),
-                "unloading": In(1),
-                "unloading_slot": In(layouts.slot),
                 "start": Out(1),
                 "running": Out(1),
+                "finish": Out(1),
                 "job": Out(layouts.job),
                 "done": In(1),
                 "best": In(layouts.result),
@@ -47,21 +46,21 @@ class Sequencer(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        unsorted = self.unloading & (self.unloading_slot == self.jobs.payload.slot)
         free = ~self.running & (~self.o.valid | self.o.ready)
         job = Signal(self._layouts.job, reset_less=True)
         m.d.comb += [
-            self.start.eq(self.jobs.valid & ~unsorted & free),
+            self.jobs.ready.eq(free),
+            self.start.eq(self.jobs.valid & free),
             self.job.eq(job),
             self.o.payload.eq(self.best),
+            self.o.payload.slot.eq(register(m, job.slot, "slot", enable=self.running)),
         ]
-        # The job leaves its queue a clock late, which keeps the queue off the path of ``start``.
-        m.d.sync += self.jobs.ready.eq(self.start)
         with m.If(~self.running):
             m.d.sync += [job.eq(self.jobs.payload), self.running.eq(self.start)]
         with m.If(self.o.ready):
             m.d.sync += self.o.valid.eq(0)
         due = self._deadline(m)
-        with m.If(self.running & (self.done | due)):
+        m.d.comb += self.finish.eq(self.running & (self.done | due))
+        with m.If(self.finish):
             m.d.sync += [self.running.eq(0), self.o.valid.eq(1)]
         return m

@@ -7,8 +7,9 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.logic import below, register, wire
+from ..blocks.streams import flow, next_seat, occupancy
 from ..buses.axis import axi_stream
-from ..layouts import Layouts, flow
+from ..layouts import Layouts
 
 
 def _magnitude(m: Module, byte: Value, bits: int, name: str) -> Value:
@@ -52,14 +53,14 @@ class Ingest(wiring.Component):
         lanes = config.llrs_per_beat
 
         index = Signal(layouts.beat_index)
-        slot = Signal(layouts.slot)
         at_end = Signal(init=config.beats == 1)
         padding = Signal()
         excess = Signal()
-        held = Signal(config.slots)  # A thermometer of the complete frames inside the decoder.
         accept = wire(m, axis.tvalid & axis.tready, "accept")
         emit = wire(m, padding | accept & (~at_end | axis.tlast), "emit")
         finish = wire(m, emit & at_end, "finish")
+        none_held, full = occupancy(m, finish, self.release, layouts.geometry.capacity, "frames")
+        core, slot = next_seat(m, finish, 1 if config.wide else config.cores, layouts.slot)
 
         paused, misframed = Const(0), padding | excess
         spare = Cat(at_end & (lane > (config.code.n - 1) % lanes) for lane in range(lanes))
@@ -73,13 +74,13 @@ class Ingest(wiring.Component):
                 m.d.sync += past.eq(~at_end & (past | at_last))
             with m.If(finish):
                 m.d.sync += between.eq(1)
-            m.d.comb += self.empty.eq(between & ~held[0])
+            m.d.comb += self.empty.eq(between & none_held)
             paused = self.pause & between
             ended_wrong = register(m, ~at_last, "ended_wrong", enable=~padding)
             misframed = Mux(padding, ended_wrong, excess | ~at_last)
             last_lane = self.last_position[: layouts.lane_index]
             spare = Mux(past, -1, Mux(at_last, Cat(0, ~below(last_lane, lanes - 1)), 0))[:lanes]
-        m.d.comb += axis.tready.eq(~padding & ~held[-1] & ~paused)
+        m.d.comb += axis.tready.eq(~padding & ~full & ~paused)
 
         with m.If(accept):
             m.d.sync += [padding.eq(axis.tlast), excess.eq(at_end)]
@@ -87,20 +88,18 @@ class Ingest(wiring.Component):
             m.d.sync += [
                 index.eq(0),
                 at_end.eq(config.beats == 1),
-                slot.eq(slot + 1),
                 padding.eq(0),
                 excess.eq(0),
             ]
         with m.Elif(emit):
             m.d.sync += [index.eq(index + 1), at_end.eq(index == config.beats - 2)]
-        with m.If(finish != self.release):
-            m.d.sync += held.eq(Mux(self.release, held[1:], Cat(1, held)))
 
         data = register(m, axis.tdata, "data", enable=~excess)
         beat = Signal(layouts.beat, reset_less=True)
         m.d.sync += [
             beat.index.eq(index),
             beat.slot.eq(slot),
+            beat.core.eq(core),
             beat.last.eq(at_end),
             beat.misframed.eq(misframed),
         ]

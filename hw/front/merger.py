@@ -8,12 +8,10 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.logic import chunks, delay, greater, register, wire
-from ..blocks.storage import ram
-from ..layouts import Layouts, flow
+from ..blocks.storage import DISTRIBUTED_DEPTH, ram
+from ..blocks.streams import flow
+from ..layouts import Layouts
 from .sorter import sorted_row
-
-# Lists with more entries than this, over all frame buffers, cost too many LUTs as distributed RAM.
-_DISTRIBUTED_ENTRIES = 32
 
 
 @dataclass(frozen=True)
@@ -45,9 +43,9 @@ def _buffer(m: Module, item: Value, valid: Value, name: str) -> tuple[_Link, Val
 class Merger(wiring.Component):
     """Stores the sorted lanes of several frames, and merges those of ``slot`` after a reset.
 
-    The least reliable position comes 3 + log2(L) clocks after the reset ends, then one more rank
-    on every clock. A search that ends early thus never waits for the rest of the sort. The reset
-    leaves the stored frames alone.
+    ``position`` is the least reliable one from ``merge_latency`` clocks after the reset ends, and
+    moves on a rank with every ``take``. A search that ends early thus never waits for the rest of
+    the sort. ``primed`` rises a clock ahead. The reset leaves the stored frames alone.
     """
 
     def __init__(self, layouts: Layouts) -> None:
@@ -56,7 +54,9 @@ class Merger(wiring.Component):
             {
                 "i": In(flow(sorted_row(layouts))),
                 "slot": In(layouts.slot),
-                "o": Out(flow(layouts.ranked_position)),
+                "take": In(1),
+                "primed": Out(1),
+                "position": Out(layouts.position),
             }
         )
 
@@ -72,7 +72,7 @@ class Merger(wiring.Component):
             write=(self.i.valid, Cat(row.index, row.slot), row.entries[lane]),
             read=Cat(index, self.slot),
             read_enable=fetch,
-            block=depth * layouts.config.slots > _DISTRIBUTED_ENTRIES,
+            block=depth * layouts.slots > DISTRIBUTED_DEPTH,
         )
         spent = register(m, exhausted, f"{name}_spent", enable=fetch)
         # A block RAM's output takes most of a clock, so it feeds nothing but a register.
@@ -90,7 +90,7 @@ class Merger(wiring.Component):
         m = Module()
         layouts = self._layouts
         fetched = delay(m, Const(1), 2, "fetched", reset=True)
-        links = [self._leaf(m, lane, fetched) for lane in range(layouts.config.llrs_per_beat)]
+        links = [self._leaf(m, lane, fetched) for lane in range(layouts.lanes)]
         for level in range(layouts.lane_index):
             parents = []
             for i, (left, right) in enumerate(chunks(links, 2)):
@@ -106,17 +106,6 @@ class Merger(wiring.Component):
                 parents.append(parent)
             links = parents
         [root] = links
-
-        rank = Signal(layouts.rank, init=1)
-        finished = Signal()
-        with m.If(root.valid):
-            m.d.sync += rank.eq(rank + 1)
-            with m.If(rank == layouts.config.ranks):
-                m.d.sync += finished.eq(1)
-        m.d.comb += [
-            root.take.eq(1),
-            self.o.valid.eq(root.valid & ~finished),
-            self.o.payload.rank.eq(rank),
-            self.o.payload.position.eq(root.item),
-        ]
+        primed = delay(m, fetched, layouts.geometry.merge_latency - 3, "primed", reset=True)
+        m.d.comb += [root.take.eq(self.take), self.position.eq(root.item), self.primed.eq(primed)]
         return m

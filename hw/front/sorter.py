@@ -8,7 +8,8 @@ from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.logic import bits_for, greater, wire
-from ..layouts import Layouts, flow
+from ..blocks.streams import flow
+from ..layouts import Layouts
 
 
 def sorted_row(layouts: Layouts) -> StructLayout:
@@ -19,7 +20,7 @@ def sorted_row(layouts: Layouts) -> StructLayout:
     entry = layouts.beat_index + layouts.magnitude
     return StructLayout(
         {
-            "entries": ArrayLayout(entry, layouts.config.llrs_per_beat),
+            "entries": ArrayLayout(entry, layouts.lanes),
             "index": bits_for(layouts.geometry.sort_depth - 1),
             "slot": layouts.slot,
         }
@@ -33,7 +34,7 @@ class LaneSorter(wiring.Component):
     for the next frame therefore pushes them out of the far end, highest first, and unloading needs
     no multiplexer of its own. A lane keeps only as many entries as there are ranks that matter.
 
-    It takes a beat a clock, which must have the highest magnitude when not valid. A frame leaves
+    It takes a beat a clock, which must have the highest magnitude in a frame's gaps. A frame leaves
     on the ``sort_depth`` clocks after its last beat.
     """
 

@@ -7,7 +7,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.logic import register, xor_all
-from ..layouts import Layouts, flow
+from ..blocks.streams import flow
+from ..layouts import Layouts
 
 
 class SyndromeUnit(wiring.Component):
@@ -60,5 +61,6 @@ class SyndromeUnit(wiring.Component):
             self.jobs.valid.eq(complete & searched),
             self.jobs.payload.syndrome.eq(register(m, total, "syndrome")),
             self.jobs.payload.slot.eq(beats[4].slot),
+            self.jobs.payload.core.eq(beats[4].core),
         ]
         return m

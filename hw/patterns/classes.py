@@ -29,6 +29,8 @@ class ClassCounter(wiring.Component):
     Patterns use no rank below ``lowest``, and entry m − 1 of ``lightest`` is the least that m ranks
     can weigh. With ``alternate``, only even sizes are counted if ``even``, else only odd ones:
     patterns that break the all-ones constraint are never generated.
+
+    In the ``solve`` engine the count begins at the weight of the lightest pair.
     """
 
     def __init__(self, layouts: Layouts) -> None:
@@ -70,8 +72,13 @@ class ClassCounter(wiring.Component):
             ]
 
         with m.If(~self.o.valid):
-            first = wire(m, Mux(even, 3, self.lowest), "first_weight")
-            m.d.sync += [*open_weight(first, 0), larger.eq(0), self.o.valid.eq(self.start)]
+            if layouts.config.engine == "solve":
+                first = self.lightest[1]
+                m.d.sync += [*open_weight(first, first - self.lowest), larger.eq(1)]
+            else:
+                first = wire(m, Mux(even, 3, self.lowest), "first_weight")
+                m.d.sync += [*open_weight(first, 0), larger.eq(0)]
+            m.d.sync += self.o.valid.eq(self.start)
         with m.Elif(self.o.ready):
             with m.If(more):
                 step = wire(m, Mux(self.alternate, 2, 1), "step")

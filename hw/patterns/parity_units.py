@@ -32,7 +32,8 @@ class ParityUnits(wiring.Component):
     lane has a fixed rank in place 2, and one shifter a plane serves place 1 of all lanes, since the
     top pair's sum is fixed. Signatures of ranks that no lane uses may be unknown.
 
-    In the ``solve`` engine the only plane marks the pivots, and a lane passes if it has none.
+    In the ``solve`` engine the only plane marks the pivots, and a lane passes if it has none. Lane
+    0, a single rank, is left to the checkers, since its column may not have come yet.
 
     Latency is three clocks, at one window a clock. Nothing follows the ``final`` window.
     """
@@ -123,6 +124,8 @@ class ParityUnits(wiring.Component):
         count = len(layouts.geometry.lanes)
         late = stage(Cat(0, ~below(limit.lane, count - 1)), "past_limit")
         failing = [Cat(self._failing(m, plane, windows)) for plane in range(self._planes)]
+        if layouts.config.engine == "solve":
+            failing = [Cat(0, each[1:]) for each in failing]
         lanes = Cat(self._existing(m, windows[1])) & ~or_all([*failing, Mux(at_limit, late, 0)])
 
         tested = Signal(layouts.tested)

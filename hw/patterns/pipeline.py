@@ -29,13 +29,11 @@ class PatternPipeline(wiring.Component):
     as it leaves the parity units. See the stages for the other ports.
     """
 
-    def __init__(
-        self, layouts: Layouts, *, planes: int, keep_empty: bool = False, prune: bool = False
-    ) -> None:
+    def __init__(self, layouts: Layouts, *, planes: int, prune: bool = False) -> None:
         self._classes = ClassCounter(layouts)
         self._generator = WindowGenerator(layouts, prune=prune)
         self._parity = ParityUnits(layouts, planes=planes)
-        self._compactor = Compactor(layouts, keep_empty=keep_empty)
+        self._compactor = Compactor(layouts, keep_empty=layouts.config.engine == "solve")
         sizes = range(1, layouts.geometry.places + 1)
         never = (1 << layouts.weight) - 1
         lightest = [min(triangle(size), never) for size in sizes]

@@ -32,10 +32,11 @@ class PatternSource(wiring.Component):
             or config.checkers != 1
             or config.max_cycles
             or config.programmable
+            or config.cores != 1
         ):
             raise InputError(
                 "the generator alone sends one pattern a beat by the filter engine's method: "
-                "leave out --engine, --checkers, --max-cycles and --programmable"
+                "leave out --engine, --checkers, --cores, --max-cycles and --programmable"
             )
         self.config = config
         super().__init__(

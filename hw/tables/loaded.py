@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -11,7 +11,7 @@ from ..blocks.storage import ram, rom
 from ..buses.axi_lite import WRITE, RegisterPort, axi_lite
 from ..buses.registers import ALL_ONES_BIT, CONTROL, LIMIT, SHAPE, register_writes, word_count
 from ..layouts import Layouts
-from .fixed import CodeTables
+from .interface import CodeTables
 
 
 class LoadedCode(CodeTables):
@@ -70,7 +70,7 @@ class LoadedCode(CodeTables):
                 f"{name}_{half}",
                 write=(enable & (write.address[2] == half), at, write.data[: bits - 32 * half]),
                 read=read,
-                block=True,
+                block=not self._layouts.config.wide,  # A part has too few for a wide bus.
             )
             for half in range(word_count(bits))
         )
@@ -92,19 +92,17 @@ class LoadedCode(CodeTables):
             m.d.sync += [committed.eq(0), self.pause.eq(0), bank.eq(~bank)]
         shape = register(m, staged(SHAPE, "next_shape"), "shape", enable=swap)
         words = [staged(LIMIT + 4 * i, f"limit{i}") for i in range(word_count(layouts.limit.size))]
-        m.d.comb += [
-            self.limit.eq(register(m, Cat(words), "limit_words", enable=swap)),
-            self.last_position.eq(shape),
-            self.all_ones.eq(shape[ALL_ONES_BIT]),
-        ]
+        m.d.comb += self.last_position.eq(shape)
+        limit = register(m, Cat(words), "limit_words", enable=swap)
 
         is_column = wire(m, valid & write.address[-1], "is_column")
         position = write.address[3:][: layouts.position]
         lane, beat = position[: layouts.lane_index], position[layouts.lane_index :]
-        read = Cat(self.positions.payload.position, bank)
-        self._send_columns(
-            m, self._table(m, "by_position", is_column, write, Cat(position, ~bank), read)
-        )
+        for core, port in enumerate(self.cores):
+            read = Cat(port.positions.payload.position | Const(0, len(position)), bank)
+            name, at = f"by_position{core}", Cat(position, ~bank)
+            column = self._table(m, name, is_column, write, at, read)
+            self._answer(m, core, column, limit, shape[ALL_ONES_BIT])
         lanes = [
             self._table(
                 m,

@@ -5,7 +5,7 @@ from itertools import count
 
 from ..frame import Frame
 from ..order import Pattern, max_size
-from .geometry import Geometry
+from .geometry import FIRST_COLUMN, Geometry
 from .window_queue import Cycle, schedule
 from .windows import TestedWindow, Window, sieve, windows_of
 
@@ -38,9 +38,7 @@ def tested_windows(geometry: Geometry, frame: Frame) -> Iterator[TestedWindow]:
 
 def filter_cycles(geometry: Geometry, frame: Frame) -> Iterator[tuple[Cycle, Pattern | None]]:
     """Each clock of the search, with the result if the search were to end on it."""
-    steps = schedule(
-        tested_windows(geometry, frame), geometry, start=geometry.first_column, keep_empty=False
-    )
+    steps = schedule(tested_windows(geometry, frame), geometry, start=FIRST_COLUMN)
     hit, done = None, False
     for tested, batch in steps:
         checks = tuple((s, frame.relative_syndrome(s)) for s in batch.patterns) if batch else ()

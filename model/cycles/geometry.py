@@ -2,10 +2,11 @@
 from and that the cycle model counts with. No search logic lives here."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
-from ..codes.distance import most_free_ranks
-from ..config import Config
+from .. import gf2
+from ..codes.distance import distance_bound, most_free_ranks
+from ..config import CORE_BUFFERS, Config
 from ..order import max_size, triangle
 
 QUEUE_DEPTH = 16
@@ -16,8 +17,14 @@ COUNT_FAN_IN = 5
 """Partial counts that each later stage adds up."""
 TEST_LATENCY = 6
 """Clocks from the generator's start to the first tested window."""
-CHECK_LATENCY = 6
-"""Clocks from picking a survivor to holding its syndrome."""
+PICK_LATENCY = 3
+"""Clocks from picking a survivor to handing it to a checker."""
+CHECK_LATENCY = 3
+"""Clocks that a checker takes for a syndrome."""
+FIRST_COLUMN = 2
+"""The clock of a search on which the column of rank 1 arrives."""
+WIDE_CORE_LANES = 8
+"""The bus of a wide decoder's cores. The frames that reach them take longer to search than load."""
 ROWS_PER_CLOCK = 4
 """Constraint rows that a column is eliminated on in one clock."""
 WEIGH_FAN_IN = 3
@@ -80,14 +87,44 @@ class Geometry:
         return tuple((row, second) for row, span in enumerate(self.row_spans) for second in span)
 
     @property
-    def sort_depth(self) -> int:
-        """Cells in each insertion sorter."""
-        return min(self.config.beats, self.config.ranks)
+    def core_lanes(self) -> int:
+        """The LLRs that a core takes on a clock."""
+        return WIDE_CORE_LANES if self.config.wide else self.config.llrs_per_beat
 
     @property
-    def first_column(self) -> int:
-        """The clock of a search on which the column of rank 1 arrives."""
-        return 5 + tree_depth(self.config.llrs_per_beat, 2)
+    def core_beats(self) -> int:
+        """The clocks that a core takes to load a frame."""
+        return -(-self.config.code.n // self.core_lanes)
+
+    @property
+    def core_slots(self) -> int:
+        """The frames that a core holds."""
+        return min(self.config.slots, CORE_BUFFERS)
+
+    @property
+    def capacity(self) -> int:
+        """The frames that the whole decoder holds."""
+        return self.config.slots * (1 if self.config.wide else self.config.cores)
+
+    @property
+    def pooled(self) -> bool:
+        """Whether a core's results may have to wait long for other frames."""
+        return self.config.wide or self.config.cores > 1
+
+    @property
+    def sort_depth(self) -> int:
+        """Cells in each insertion sorter."""
+        return min(self.core_beats, self.config.ranks)
+
+    @property
+    def mergers(self) -> int:
+        """Merge trees in a core. A second pays if searches are short and frames wait for them."""
+        return 2 if self.config.engine == "solve" and self.core_slots > 2 else 1
+
+    @property
+    def merge_latency(self) -> int:
+        """Clocks that a merge tree takes to fill."""
+        return 3 + tree_depth(self.core_lanes, 2)
 
     @property
     def count_latency(self) -> int:
@@ -109,17 +146,39 @@ class Geometry:
         """Clocks from a guess's syndrome to its showing as the best so far."""
         return self.weigh_latency + tree_depth(self.config.checkers, 2) + 1
 
+    @cached_property
+    def distance(self) -> int:
+        """A lower bound on the minimum distance of any code that the decoder may hold."""
+        checks = self.config.checks
+        if self.config.programmable:
+            return 1
+        return distance_bound(checks.columns, (1 << checks.code.n) - 1 in gf2.Span(checks.basis))
+
     @property
-    def _output_clocks(self) -> int:
-        """The most clocks from taking a search's result to offering the word."""
-        return 5 + self.largest
+    def lone_reach(self) -> int:
+        """The highest rank at which a hit of one rank is sure to win.
 
-    def idle_latency(self, search: int) -> int:
-        """The most clocks from a frame's last beat to its word, if the decoder was empty and the
-        search takes ``search`` clocks."""
-        return max(8, 3 + self.sort_depth) + 1 + search + self._output_clocks
+        Two hits differ by a codeword, so any other holds d − 1 other ranks.
+        """
+        return min(self.config.ranks, max(1, triangle(self.distance - 1)))
 
-    def worst_latency(self, search: int) -> int:
-        """The same with every frame buffer taken, as long as the sink is always ready."""
-        ahead = (self.config.slots - 1) * (max(search, self._output_clocks) + 1)
-        return ahead + self.idle_latency(search)
+    @property
+    def triage_reach(self) -> int:
+        """The highest rank at which triage corrects a lone error; 0 if it corrects none. Below
+        distance 3, a syndrome does not name one position."""
+        return self.lone_reach if self.config.wide and self.distance >= 3 else 0
+
+    def lead(self, size: int) -> int:
+        """The least that a rival of a hit of ``size`` ranks weighs, less any one rank."""
+        return triangle(max(0, self.distance - size - 1))
+
+    @property
+    def rank_count_latency(self) -> int:
+        """Clocks that triage takes to count the positions in front of one."""
+        return 1 + tree_depth(-(-self.config.code.n // COUNT_GROUP), WEIGH_FAN_IN)
+
+
+@lru_cache(maxsize=64)
+def geometry_of(config: Config) -> Geometry:
+    """A configuration's geometry, worked out once."""
+    return Geometry(config)

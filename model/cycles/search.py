@@ -9,20 +9,22 @@ from ..config import Config
 from ..frame import Frame
 from ..order import Pattern
 from .filter_engine import filter_cycles
-from .geometry import Geometry
+from .geometry import geometry_of
 from .solve_engine import solve_cycles
+from .triage import is_searched
 from .window_queue import Cycle
 
 _ENGINES = {"filter": filter_cycles, "solve": solve_cycles}
 
 
 def _search(config: Config, frame: Frame) -> Iterator[tuple[Cycle, Pattern | None]]:
-    if frame.syndrome:
-        yield from _ENGINES[config.engine](Geometry(config), frame)
+    geometry = geometry_of(config)
+    if is_searched(geometry, frame):
+        yield from _ENGINES[config.engine](geometry, frame)
 
 
 def search_cycles(config: Config, llrs: ArrayLike) -> Iterator[Cycle]:
-    """The clocks of one frame's search, from its start; none if the syndrome is zero.
+    """The clocks of one frame's search, from its start; none if it needs no search.
 
     A search depends on the frame alone, never on the timing of the buses.
     """

@@ -2,65 +2,93 @@
 
 from collections import deque
 from collections.abc import Iterator
-from itertools import accumulate, count
+from itertools import accumulate, chain, count, repeat
 
 from ..elimination import Elimination
 from ..frame import Frame
 from ..order import Pattern, sort_key
-from .geometry import Geometry
-from .window_queue import Cycle, schedule
+from .geometry import FIRST_COLUMN, Geometry
+from .triage import lone_rank
+from .window_queue import Batch, Cycle, schedule
 from .windows import TestedWindow, Window, sieve, windows_of
 
 _NEVER = 1 << 62
 
 
 def _guess_windows(geometry: Geometry, free: list[int]) -> Iterator[TestedWindow]:
-    """Every window from the first free rank on, with its patterns that hold no pivot."""
+    """Every window from the lightest pair's weight on, with its patterns that hold no pivot.
+
+    A single rank passes untested, since the lanes may run ahead of its column.
+    """
     allowed, lightest = set(free), list(accumulate(free))
 
     def generate() -> Iterator[Window]:
-        for weight in count(free[0]):
+        for weight in count(lightest[1]):
             for size in range(1, sum(least <= weight for least in lightest) + 1):
                 yield from windows_of(weight, size, geometry.rows, free[0])
 
     def lanes(window: Window) -> Iterator[Pattern]:
         if allowed.issuperset(window.prefix):
-            tops = filter(allowed.issuperset, window.alternatives(geometry))
-            yield from (window.prefix + top for top in tops)
+            for top in window.alternatives(geometry):
+                if window.size == 1 or allowed.issuperset(top):
+                    yield window.prefix + top
 
     return sieve(generate(), geometry, lanes, geometry.config.limit.last)
+
+
+def _guesses(
+    geometry: Geometry, free: list[int], known: int, solved: int
+) -> Iterator[tuple[TestedWindow | None, Batch | None]]:
+    """Single ranks from a counter, up to the lightest pair, and then the pattern pipeline."""
+    config = geometry.config
+    if not free:
+        return repeat((None, None))
+    pair = sum(free[:2]) if len(free) > 1 else _NEVER
+    paired = pair <= config.limit.weight
+    ranks = range(free[0], min(pair - 1, config.ranks) + 1)
+    singles = (Batch(rank, ((rank,),), rank == ranks[-1] and not paired) for rank in ranks)
+    ahead = chain(repeat(None, max(solved + 1, known + free[0])), singles)
+    start = known + free[1] if paired else _NEVER
+    return schedule(_guess_windows(geometry, free), geometry, start=start, ahead=ahead)
 
 
 def solve_cycles(geometry: Geometry, frame: Frame) -> Iterator[tuple[Cycle, Pattern | None]]:
     """Each clock of the search, with the result if the search were to end on it."""
     config = geometry.config
     elimination = Elimination(frame, config.p, config.code.redundancy)
-    free = elimination.free
+    free, lone = elimination.free, lone_rank(frame, geometry.lone_reach)
     # On clock `known` + r, the checkers work with what the first r ranks have shown.
-    known = geometry.first_column + geometry.elimination_latency + 1
+    known = FIRST_COLUMN + geometry.elimination_latency + 1
     solved = _NEVER if elimination.solved_at is None else known + max(elimination.solved_at, 1)
-    start = max(solved, known + free[0] - 1) if free else _NEVER
-    steps = schedule(_guess_windows(geometry, free), geometry, start=start, keep_empty=True)
+    exhausted = _NEVER if free and solved < _NEVER else known + config.ranks
 
-    # For each clock on its way to the result: its best hit, its bound, and whether it is the last.
-    weighing: deque[tuple[Pattern | None, int, bool]] = deque()
-    weighing.extend([(None, 0, False)] * (geometry.result_latency - 1))
+    def unbeatable(best: Pattern, bound: int, clock: int) -> bool:
+        pair = sum(free[:2]) if len(free) > 1 and clock >= known + free[1] - 1 else _NEVER
+        return bound + geometry.lead(len(best)) * (pair > sum(best)) > sum(best)
+
+    # For each clock on its way to the result: its hits, its bound, and whether it is the last.
+    weighing: deque[tuple[list[Pattern], int, bool]] = deque()
+    weighing.extend([([], 0, False)] * (geometry.result_latency - 1))
     best: Pattern | None = None
-    done = False
-    for clock, (tested, batch) in enumerate(steps):
-        guesses = batch.patterns if batch else ()
-        patterns = [elimination.complete(guess)[0] for guess in guesses or [()] if clock >= solved]
+    ended = False
+    for clock, (tested, batch) in enumerate(_guesses(geometry, free, known, solved)):
+        guesses = [each for each in batch.patterns if each[-1] in free] if batch else []
+        patterns = [elimination.complete(guess)[0] for guess in guesses + [()] * (clock == solved)]
         syndromes = [frame.relative_syndrome(pattern) for pattern in patterns]
         hits = [p for p, syndrome in zip(patterns, syndromes, strict=True) if syndrome == 0]
-        waiting = free[0] if clock >= start else min(max(clock - known, 0), config.ranks) + 1
-        bound = batch.weight if batch else waiting
-        weighing.append((min(hits, key=sort_key, default=None), bound, bool(batch and batch.final)))
+        unseen = min(max(clock - known, 0), config.ranks) + 1
+        bound = batch.weight if batch else min([unseen, *free[:1]])
+        weighing.append((hits, bound, batch.final if batch else clock >= exhausted))
 
         cycle = Cycle(tested, tuple(zip(guesses, syndromes, strict=False)), best)
-        hit, bound, final = weighing.popleft()
-        if hit and sort_key(hit) <= sort_key(best or config.limit.last):
-            best = hit
+        hits, bound, final = weighing.popleft()
+        done = ended or (best is not None and unbeatable(best, bound, clock))
+        ended = final
+        if lone and clock == FIRST_COLUMN + lone - 1:
+            hits, ended = [(lone,)], True
+        for hit in hits:
+            if sort_key(hit) <= sort_key(best or config.limit.last):
+                best = hit
         yield cycle, best
         if done:
             return
-        done = final or bound > sum(best or config.limit.last)

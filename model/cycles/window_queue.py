@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain, repeat
 
 from ..order import Pattern
-from .geometry import CHECK_LATENCY, QUEUE_DEPTH, TEST_LATENCY, Geometry
+from .geometry import CHECK_LATENCY, PICK_LATENCY, QUEUE_DEPTH, TEST_LATENCY, Geometry
 from .windows import TestedWindow
 
 
@@ -37,33 +37,43 @@ class Cycle:
 
 def _batches(tested: TestedWindow, checkers: int) -> Iterator[Batch]:
     weight = tested.window.weight if tested.window else 0
-    count = len(tested.survivors)
-    for start in range(0, max(count, 1), checkers):
-        final = tested.final and start + checkers >= count
+    total = len(tested.survivors)
+    for start in range(0, max(total, 1), checkers):
+        final = tested.final and start + checkers >= total
         yield Batch(weight, tested.survivors[start : start + checkers], final)
 
 
 def schedule(
-    windows: Iterable[TestedWindow], geometry: Geometry, *, start: int, keep_empty: bool
+    windows: Iterable[TestedWindow],
+    geometry: Geometry,
+    *,
+    start: int,
+    ahead: Iterable[Batch | None] = (),
 ) -> Iterator[tuple[TestedWindow | None, Batch | None]]:
     """For each clock, without end: the window leaving the lanes and the batch in the checkers.
 
     The generator starts on clock ``start``. It and the lanes stall together while the queue is
-    nearly full. A window with no survivors is dropped before the queue unless ``keep_empty``.
+    nearly full. The ``filter`` engine drops a window without survivors before the queue. The
+    checkers first take the batches ``ahead``, one a clock, while the pipeline's own wait.
     """
     source = chain(repeat(None, start + TEST_LATENCY), windows, repeat(None))
     counting: deque[TestedWindow | None] = deque([None] * geometry.count_latency)
     checking: deque[Batch | None] = deque([None] * CHECK_LATENCY)
+    picked: deque[Batch | None] = deque([None] * PICK_LATENCY)
+    waiting, keep_empty = iter(ahead), geometry.config.engine == "solve"
     queue: deque[TestedWindow] = deque()
     head: TestedWindow | None = None
     picking: deque[Batch] = deque()
     ready = True
     while True:
         level = len(queue)
-        checking.append(picking.popleft() if picking else None)
-        if head and not picking:
-            picking.extend(_batches(head, geometry.config.checkers))
-            head = None
+        checking.append(next(waiting, picked[0]))
+        if picked[0] is None or picked[0] is checking[-1]:
+            picked.popleft()
+            picked.append(picking.popleft() if picking else None)
+            if head and not picking:
+                picking.extend(_batches(head, geometry.config.checkers))
+                head = None
         if queue and not head:
             head = queue.popleft()
         tested = None

@@ -31,14 +31,13 @@ def record_amaranth(
                 offering = True
             ctx.set(source.tvalid, offering)
             ctx.set(sink.tready, rng.random() >= traffic.stall)
-            *_, taken, sent, word, user, trace = await ctx.tick().sample(
-                source.tready, sink.tvalid & sink.tready, sink.tdata, sink.tuser, decoder.trace
+            _, _, taken, sent, word, user, *traces = await ctx.tick().sample(
+                source.tready, sink.tvalid & sink.tready, sink.tdata, sink.tuser, *decoder.traces
             )
             offering = offering and not taken
             if sent:
                 recording.outputs.append((recording.clocks, word, user))
-            if trace & 1:
-                recording.trace.append((recording.clocks, trace))
+            recording.note(traces)
             recording.clocks += 1
 
     simulator = Simulator(decoder)

@@ -42,7 +42,8 @@ async def power_up(dut: Any, traffic: Traffic) -> tuple[Any, Any]:
 @cocotb.test()
 async def record(dut: Any) -> None:
     """Send the job's packets, and record every word and every clock of every search."""
-    packets, traffic, timeout = job()
+    packets, traffic, timeout, trace_names = job()
+    traces = [getattr(dut.netlist, name) for name in trace_names]
     source, _ = await power_up(dut, traffic)
     for packet in packets:
         source.send_nowait(packet)
@@ -50,9 +51,7 @@ async def record(dut: Any) -> None:
     known = str.maketrans("XZ", "00")  # Payloads whose flags are low may be unknown.
     while len(recording.outputs) < len(packets) and recording.clocks < timeout:
         await edge
-        trace = int(str(dut.netlist.trace.value).translate(known), 2)
-        if trace & 1:
-            recording.trace.append((recording.clocks, trace))
+        recording.note(int(str(trace.value).translate(known), 2) for trace in traces)
         if dut.m_axis_tvalid.value and dut.m_axis_tready.value:
             word, user = int(dut.m_axis_tdata.value), int(dut.m_axis_tuser.value)
             recording.outputs.append((recording.clocks, word, user))

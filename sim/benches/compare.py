@@ -11,9 +11,12 @@ from ...hw.engines.interface import trace_layout
 from ...hw.layouts import Layouts
 from ...model import gf2
 from ...model.config import Config
+from ...model.cycles.geometry import geometry_of
 from ...model.cycles.search import search_cycles
+from ...model.cycles.triage import cores_in_turn, is_searched
 from ...model.cycles.window_queue import Cycle
 from ...model.cycles.windows import TestedWindow, Window
+from ...model.frame import Frame
 from ...model.order import Pattern
 from ...model.packets import expected_output, is_well_framed, llrs_of
 from .traffic import Recording
@@ -60,7 +63,7 @@ class TraceReader:
     """Translates the hardware's trace into the terms of the cycle model."""
 
     def __init__(self, config: Config) -> None:
-        self._layouts = Layouts(config)
+        self._layouts = Layouts(config).core
         self._unpack = _unpacker(trace_layout(self._layouts))
 
     def _prefix(self, fields: dict[str, Any]) -> Pattern:
@@ -105,13 +108,24 @@ class TraceReader:
         )
 
 
+def _frames_of(config: Config, packets: Sequence[bytes], core: int) -> list[int]:
+    """The frames that a core searches."""
+    geometry = geometry_of(config)
+    searched = [
+        is_well_framed(config, packet)
+        and is_searched(geometry, Frame.receive(config, llrs_of(config, packet)))
+        for packet in packets
+    ]
+    seats = enumerate(zip(searched, cores_in_turn(geometry, searched), strict=False))
+    return [frame for frame, seat in seats if seat == (True, core)]
+
+
 def _search_mismatches(
-    config: Config, packets: Sequence[bytes], recording: Recording
+    config: Config, packets: Sequence[bytes], recording: Recording, core: int
 ) -> Iterator[Mismatch]:
-    reader, trace, at = TraceReader(config), recording.trace, 0
-    for frame, packet in enumerate(packets):
-        if not is_well_framed(config, packet):
-            continue
+    reader, trace, at = TraceReader(config), recording.traces.get(core, []), 0
+    for frame in _frames_of(config, packets, core):
+        packet = packets[frame]
         start, length = trace[at][0] if at < len(trace) else recording.clocks, 0
         for step, expected in enumerate(search_cycles(config, llrs_of(config, packet))):
             running = at < len(trace) and trace[at][0] == start + step
@@ -146,8 +160,8 @@ def first_mismatch(
     config: Config, packets: Sequence[bytes], recording: Recording
 ) -> Mismatch | None:
     """The earliest clock on which a search or an output differs from the model."""
+    searches = (_search_mismatches(config, packets, recording, i) for i in range(config.cores))
     firsts = (
-        next(find(config, packets, recording), None)
-        for find in (_search_mismatches, output_mismatches)
+        next(each, None) for each in (*searches, output_mismatches(config, packets, recording))
     )
     return min(filter(None, firsts), key=lambda mismatch: mismatch.cycle, default=None)

@@ -6,6 +6,7 @@ from itertools import count, islice
 import numpy as np
 
 from ...model.config import Config
+from ...model.cycles.geometry import geometry_of
 from ...model.cycles.search import search_cycles
 from ...model.errors import InputError
 from ...model.order import pattern_at
@@ -31,6 +32,9 @@ def corner_packets(config: Config, seed: int) -> Iterator[bytes]:
     except InputError:
         pass  # The limit is at the highest supported weight.
     yield packet(config, rng.choice([-128, -127, -1, 0, 127], n))
+    reach = geometry_of(config).lone_reach
+    for rank in (reach, min(reach + 1, n)):
+        yield packet(config, planted(config, (rank,), rng))
     for turn in count():
         if turn % 8 == 7:
             yield noise(-2, 2) if turn % 16 == 7 else noise(-128, 127)
@@ -62,6 +66,7 @@ def affordable_packets(config: Config, frames: int, seed: int, clocks: int) -> l
 def clocks_allowed(config: Config, packets: Sequence[bytes], pause_chance: float) -> int:
     """More clocks than a working decoder needs for these packets."""
     handling = sum(len(data) // config.llrs_per_beat + config.beats + 100 for data in packets)
-    booting = config.programmable * (2 * config.code.n + 200)
+    handling += config.wide * len(packets) * 2 * geometry_of(config).core_beats
+    booting = config.programmable * 2 * (config.beats * config.llrs_per_beat + 100)
     searching = sum(search_length(config, data) for data in packets)
     return booting + searching + int(2 * handling / (1 - pause_chance))

@@ -85,7 +85,7 @@ class RtlDecoder:
         config = self.config
         # Windows without patterns are possible, but never a hundred for each pattern.
         timeout = min(100 * config.limit.count + 1_000_000, 2**63)
-        settings = [traffic.idle, traffic.stall, traffic.seed, in_flight, timeout]
+        settings = [traffic.idle, traffic.stall, traffic.seed, in_flight, timeout, traffic.period]
         data = b"".join(len(each).to_bytes(4, "little") + each for each in packets)
         output = run_tool("the Verilator bench", [self._bench, *map(str, settings)], stdin=data)
         record = [

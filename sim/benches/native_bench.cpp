@@ -1,9 +1,10 @@
 // Streams frames through a verilated decoder as fast as the machine allows.
 //
-// usage: bench IDLE STALL SEED IN_FLIGHT TIMEOUT
+// usage: bench IDLE STALL SEED IN_FLIGHT TIMEOUT PERIOD
 //   IDLE, STALL  the chance on each clock of idle input and of back-pressure
 //   IN_FLIGHT    frames sent but not yet received, at most; 0 for no limit
 //   TIMEOUT      clocks without an output before the decoder counts as hung
+//   PERIOD       frame i is not offered before clock i * PERIOD
 // Input:  for each packet, its length as a u32, then its bytes.
 // Output: for each word, two u64 (the clocks of the input's tlast and of the word), tuser as a u32,
 //         then tdata. All numbers are little-endian, like the machines that Verilator supports.
@@ -33,11 +34,12 @@ static bool read_packet(std::vector<uint8_t>& packet) {
 }
 
 int main(int argc, char** argv) {
-    if (argc != 6) fail("wrong arguments", 0);
+    if (argc != 7) fail("wrong arguments", 0);
     std::bernoulli_distribution idle(std::atof(argv[1])), stall(std::atof(argv[2]));
     std::mt19937_64 rng(std::strtoull(argv[3], nullptr, 10));
     const size_t in_flight = std::strtoull(argv[4], nullptr, 10);
     const uint64_t timeout = std::strtoull(argv[5], nullptr, 10);
+    const double period = std::atof(argv[6]);
 
     VerilatedContext context;
     context.threads(1);
@@ -61,10 +63,11 @@ int main(int argc, char** argv) {
     std::vector<uint8_t> packet;
     std::deque<uint64_t> arrivals;
     bool more = read_packet(packet), stalled = false;
-    size_t offset = 0;
+    size_t offset = 0, sent = 0;
     uint8_t word[4 + WORD_BYTES], previous[sizeof word];
     for (uint64_t clock = 0, last_output = 0; more || !arrivals.empty(); clock++) {
-        const bool allowed = more && (!in_flight || arrivals.size() < in_flight);
+        const bool allowed = more && (!in_flight || arrivals.size() < in_flight) &&
+                             clock >= sent * period;
         if (!top.s_axis_tvalid && allowed && !idle(rng)) {
             std::memcpy(&top.s_axis_tdata, &packet[offset], BEAT_BYTES);
             offset += BEAT_BYTES;
@@ -99,6 +102,7 @@ int main(int argc, char** argv) {
             if (top.s_axis_tlast) {
                 arrivals.push_back(clock);
                 offset = 0;
+                sent++;
                 more = read_packet(packet);
             }
         }

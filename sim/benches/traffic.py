@@ -1,15 +1,20 @@
 """How a bench disturbs the buses, and what it brings back."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
 class Traffic:
-    """How a bench disturbs the buses: each clock's chance of idle input and of back-pressure."""
+    """How a bench disturbs the buses: each clock's chance of idle input and of back-pressure.
+
+    The native bench also holds frame i back until clock i × ``period``.
+    """
 
     idle: float = 0.0
     stall: float = 0.0
     seed: int = 0
+    period: float = 0.0
 
 
 @dataclass
@@ -18,10 +23,16 @@ class Recording:
 
     Attributes:
         outputs: The clock, ``tdata`` and ``tuser`` of each word.
-        trace: The clock and the decoder's trace, for each clock on which a search ran.
+        traces: For each core, the clock and its trace, for each clock on which a search ran.
         clocks: How long the bench ran.
     """
 
     outputs: list[tuple[int, int, int]] = field(default_factory=list)
-    trace: list[tuple[int, int]] = field(default_factory=list)
+    traces: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
     clocks: int = 0
+
+    def note(self, traces: Iterable[int]) -> None:
+        """Keep this clock's traces of the cores that are running."""
+        for core, trace in enumerate(traces):
+            if trace & 1:
+                self.traces.setdefault(core, []).append((self.clocks, trace))

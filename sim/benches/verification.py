@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...hw.emit import design
 from ...hw.emit.netlist import netlist_name
+from ...hw.engines.interface import trace_name
 from ...model.config import Config
 from ...model.errors import InputError, check_range
 from .amaranth_bench import record_amaranth
@@ -60,12 +61,12 @@ def cosimulate(
             design.verilog(config, name=top) if verilog is None else verilog,
             top,
             "orbgrand.sim.benches.cocotb_bench",
-            (list(packets), traffic, timeout),
+            (list(packets), traffic, timeout, [trace_name(core) for core in range(config.cores)]),
             simulator=simulator,
             icarus_flags=icarus_flags,
         )
     mismatch = first_mismatch(config, packets, recording)
-    return Verdict(len(packets), len(recording.trace), 0, mismatch)
+    return Verdict(len(packets), sum(map(len, recording.traces.values())), 0, mismatch)
 
 
 def verify(

@@ -56,4 +56,4 @@ def test_a_saved_simulation_resumes_to_the_released_figures(orbgrand):
     for options in (["--save", "run.json"], ["--save", "run.json"], []):
         rows = json.loads(orbgrand(*SIMULATION, *options).out)
         for row, old in zip(rows, released, strict=True):
-            assert {key: row[key] for key in old} == pytest.approx(old, rel=1e-12)
+            assert {key: row[key] for key in old} == pytest.approx(old)

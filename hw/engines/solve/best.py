@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...blocks.logic import chunks, register, wire
+from ...blocks.logic import chunks, greater, pick, register, wire
 from ...layouts import Layouts, copy_fields
 
 
@@ -23,6 +23,10 @@ class BestKeeper(wiring.Component):
 
     ``start`` sets the mark at the limit's last pattern; only while ``running`` does it move. The
     candidates of one clock play a knock-out round a clock, and the winner shows one clock later.
+
+    ``unbeatable`` says that no guess of weight ``bound`` or more can win. By the code's distance, a
+    rival holds several ranks that the best lacks. While the lightest ``pair`` of free ranks
+    outweighs the best, one of those is ``bound`` or more, and the others add a ``lead``.
     """
 
     def __init__(self, layouts: Layouts) -> None:
@@ -33,6 +37,9 @@ class BestKeeper(wiring.Component):
                 "running": In(1),
                 "limit": In(layouts.limit),
                 "i": In(layouts.candidate).array(layouts.config.checkers),
+                "bound": In(layouts.weight),
+                "pair": In(layouts.weight),
+                "unbeatable": Out(1),
                 "o": Out(layouts.result),
             }
         )
@@ -58,9 +65,19 @@ class BestKeeper(wiring.Component):
         [candidate] = field
 
         best = Signal(self._layouts.candidate, reset_less=True)
+        layouts = self._layouts
+        leads = (Const(layouts.geometry.lead(size)) for size in range(1 << layouts.size))
+        reach = wire(m, candidate.weight - pick(leads, candidate.size), "reach")
+        safe_from = Signal(layouts.weight, reset_less=True)
         with m.If(self.start | self.running & candidate.hit & ~_precedes(best, candidate)):
             m.d.sync += [best.eq(candidate), best.hit.eq(~self.start)]
+            m.d.sync += safe_from.eq(Mux(reach[-1], 0, reach))
             with m.If(self.start):
                 m.d.sync += copy_fields(best, self.limit)
+        passed = greater(m, self.bound, best.weight, "passed")
+        early = greater(m, self.bound, safe_from, "clear") & greater(
+            m, self.pair, best.weight, "far"
+        )
+        m.d.comb += self.unbeatable.eq(best.hit & (passed | early))
         m.d.comb += [*copy_fields(self.o, best), self.o.found.eq(best.hit)]
         return m

@@ -8,7 +8,8 @@ from amaranth.lib.wiring import In, Out
 
 from ....model.cycles.geometry import ROWS_PER_CLOCK
 from ...blocks.logic import chunks, register, wire
-from ...layouts import Layouts, flow
+from ...blocks.streams import flow
+from ...layouts import Layouts
 
 
 class Eliminator(wiring.Component):

@@ -9,19 +9,21 @@ from amaranth.lib.wiring import In, Out
 
 from ...blocks.logic import encode, register, wire
 from ...blocks.rank_file import RankFile
-from ...layouts import Layouts, flow
+from ...blocks.streams import flow
+from ...layouts import Layouts
 
 
 class Tableau(wiring.Component):
     """Keeps the syndrome in terms of the pivots, and notes which ranks are pivots and which free.
 
     A column shows in most outputs on the clock after it came; in ``solved``, ``unseen``,
-    ``pivots.flags`` and ``pivots.rows`` a clock later.
+    ``complete``, ``pivots.flags`` and ``pivots.rows`` a clock later.
 
     Attributes:
         target: The syndrome, rewritten like a free column. It is final once ``solved``.
         solved: The pivots so far can meet every constraint.
         unseen: The lowest rank that has not come yet.
+        complete: Every rank has come.
         lowest: The first free rank, once ``has_free``.
         lightest: Entry m − 1 is the sum of the first m free ranks; all ones until that is known.
     """
@@ -35,6 +37,7 @@ class Tableau(wiring.Component):
                 "target": Out(layouts.column),
                 "solved": Out(1),
                 "unseen": Out(layouts.weight, init=1),
+                "complete": Out(1),
                 "has_free": Out(1),
                 "lowest": Out(layouts.weight),
                 "lightest": Out(ArrayLayout(layouts.weight, layouts.geometry.places)),
@@ -96,5 +99,8 @@ class Tableau(wiring.Component):
         ]
         m.d.comb += self.target.eq(target)
         with m.If(counted):
-            m.d.sync += self.unseen.eq(self.unseen + 1)
+            m.d.sync += [
+                self.unseen.eq(self.unseen + 1),
+                self.complete.eq(self.unseen == layouts.config.ranks),
+            ]
         return m

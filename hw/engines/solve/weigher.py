@@ -16,8 +16,8 @@ class Weigher(wiring.Component):
     """Turns a checked batch of guesses into candidates: whole patterns with weight and size.
 
     The constraint bits of a guess's syndrome say which rows' pivots flip. An adder tree sums their
-    ranks, while a crossbar puts them in rank order. A guess is a hit if the tableau is ``solved``
-    and its other syndrome bits are zero. Checker 0 holds the empty guess when it has no other.
+    ranks, while a crossbar puts them in rank order. A guess is a hit if its other syndrome bits
+    are zero. Checker 0 holds the empty guess on the clock when ``solved`` rises.
 
     Latency is ``weigh_latency`` clocks, at a batch a clock.
     """
@@ -38,6 +38,7 @@ class Weigher(wiring.Component):
         layouts, batch, pivots = self._layouts, self.i.batch, self.pivots
         p, clocks = layouts.config.p, layouts.geometry.weigh_latency
         fan_ins = [WEIGH_FAN_IN] * clocks
+        empty_guess = self.solved & ~register(m, self.solved, "was_solved", reset=True)
         for i, candidate in enumerate(self.o):
             top, syndrome = batch.tops[i], self.i.syndromes[i]
             flips = syndrome[:p]
@@ -51,7 +52,7 @@ class Weigher(wiring.Component):
                 flips = register(m, flips, f"flips{i}")
                 dictated = pivots.flags & Cat(pick(flips, row) for row in pivots.rows)
             pattern = delay(m, guess | dictated, clocks - 1, f"pattern{i}")
-            hit = self.solved & (top.valid | (i == 0)) & ~syndrome[p:].any()
+            hit = (top.valid | empty_guess & (i == 0)) & ~syndrome[p:].any()
             hit = delay(m, hit, clocks, f"hit{i}", reset=True)
             m.d.comb += [
                 candidate.hit.eq(hit & ~weight[layouts.weight :].any()),

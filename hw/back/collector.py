@@ -1,0 +1,52 @@
+"""The corrections of several cores, back in the order of their frames."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.logic import select, wire
+from ..blocks.storage import Queue
+from ..blocks.streams import flow
+from ..layouts import Layouts
+
+
+class Collector(wiring.Component):
+    """Notes which core each job went to, on ``dealt``, and takes the corrections in that order.
+
+    It passes one on every other clock at best. In return no ``ready`` crosses it, and the cores can
+    lie far from the output.
+    """
+
+    def __init__(self, layouts: Layouts) -> None:
+        self._layouts = layouts
+        corrections = stream.Signature(layouts.correction)
+        super().__init__(
+            {
+                "dealt": In(flow(layouts.config.cores)),
+                "i": In(corrections).array(layouts.config.cores),
+                "o": Out(corrections),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        layouts, cores = self._layouts, self._layouts.config.cores
+        depth = min(layouts.geometry.capacity, cores * layouts.slots)
+        m.submodules.order = order = Queue(cores, depth=depth, always_ready=True)
+        wiring.connect(m, wiring.flipped(self.dealt), order.i)
+
+        listening = Signal(cores)  # The core whose turn it is, while there is room for its answer.
+        came = wire(m, (listening & Cat(core.valid for core in self.i)).any(), "came")
+        room = ~self.o.valid | self.o.ready
+        m.d.comb += [core.ready.eq(listening[i]) for i, core in enumerate(self.i)]
+        m.d.comb += order.o.ready.eq(room & ~listening.any())
+        with m.If(came):
+            m.d.sync += [listening.eq(0), self.o.valid.eq(1)]
+        with m.Elif(order.o.ready):
+            m.d.sync += [listening.eq(Mux(order.o.valid, order.o.payload, 0)), self.o.valid.eq(0)]
+        with m.If(~self.o.valid):
+            answers = (core.payload.as_value() for core in self.i)
+            m.d.sync += self.o.payload.eq(select(zip(listening, answers, strict=True)))
+        return m

@@ -1,0 +1,69 @@
+"""From ranks back to positions."""
+
+from functools import partial
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.logic import delay, encode, one_hot, register, split_first, wire
+from ..blocks.storage import ram
+from ..blocks.streams import flow
+from ..layouts import Layouts, copy_fields
+
+
+class Flipper(wiring.Component):
+    """Turns a search's pattern into the mask of the positions to flip, a rank a clock.
+
+    It notes each rank's position as ``positions`` goes by during the search of ``slot``. It takes
+    a result every 2 clocks and one for each rank, and offers its mask 3 clocks after that.
+    """
+
+    def __init__(self, layouts: Layouts) -> None:
+        self._layouts = layouts
+        super().__init__(
+            {
+                "positions": In(flow(layouts.ranked_position)),
+                "slot": In(layouts.slot),
+                "i": In(stream.Signature(layouts.result)),
+                "o": Out(stream.Signature(layouts.correction)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        layouts, ranked = self._layouts, self.positions.payload
+        advance = wire(m, ~self.o.valid | self.o.ready, "advance")
+        stage = partial(register, m, enable=advance)
+
+        held = Signal(layouts.result, reset_less=True)
+        busy = Signal()
+        first, rest = split_first(m, held.pattern, "pending")
+        more = wire(m, held.found & held.pattern.any(), "more")
+        m.d.comb += self.i.ready.eq(advance & ~busy)
+        with m.If(advance & busy):
+            m.d.sync += [held.pattern.eq(rest), busy.eq(more)]
+        with m.Elif(advance):
+            m.d.sync += [held.eq(self.i.payload), busy.eq(self.i.valid)]
+
+        picked = stage(first, "picked")
+        rank = stage(encode(picked, range(1, len(picked) + 1)), "rank")
+        write = (self.positions.valid, Cat(ranked.rank, self.slot), ranked.position)
+        read = Cat(rank, delay(m, held.slot, 2, "slot", enable=advance))
+        position = stage(ram(m, "noted", write=write, read=read, read_enable=advance), "position")
+        active = delay(m, busy & more, 4, "active", enable=advance, reset=True)
+        # A frame's last turn holds no rank, so it can skip the last stage.
+        closing = delay(m, busy & ~more, 3, "closing", enable=advance, reset=True)
+        status = delay(m, held, 3, "status", enable=advance)
+
+        out = Signal(layouts.correction)
+        flip = wire(m, Mux(active, one_hot(position, len(out.flips)), 0), "flip")
+        with m.If(advance):
+            m.d.sync += [
+                *copy_fields(out, status),
+                out.flips.eq(Mux(self.o.valid, 0, out.flips) | flip),
+                self.o.valid.eq(closing),
+            ]
+        m.d.comb += self.o.payload.eq(out)
+        return m

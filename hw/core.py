@@ -1,0 +1,79 @@
+"""One search, from a frame's magnitudes to the positions to flip. This level only connects."""
+
+from typing import Any
+
+from amaranth import Module
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from .back.flipper import Flipper
+from .blocks.storage import Queue
+from .blocks.streams import flow
+from .engines.filter import FilterEngine
+from .engines.interface import trace_layout
+from .engines.sequencer import Sequencer
+from .engines.solve.engine import SolveEngine
+from .front.ranker import Ranker
+from .front.sorter import LaneSorter
+from .layouts import Layouts
+from .tables.interface import lookup
+
+_ENGINES: dict[str, Any] = {"filter": FilterEngine, "solve": SolveEngine}
+
+
+class Core(wiring.Component):
+    """Sorts every frame on ``beats`` into its slot, and searches those that ``jobs`` then names.
+
+    One frame loads while another is searched and a third is corrected. A slot must not be used
+    again before its correction has left on ``o``.
+    """
+
+    def __init__(self, layouts: Layouts) -> None:
+        self._layouts = layouts
+        super().__init__(
+            {
+                "beats": In(flow(layouts.beat)),
+                "jobs": In(flow(layouts.job)),
+                "code": Out(lookup(layouts)),
+                "o": Out(stream.Signature(layouts.correction)),
+                "trace": Out(trace_layout(layouts)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        layouts, code = self._layouts, self.code
+        m.submodules.sorter = sorter = LaneSorter(layouts)
+        m.submodules.waiting = waiting = Queue(layouts.job, depth=layouts.slots, always_ready=True)
+        m.submodules.ranker = ranker = Ranker(layouts)
+        m.submodules.sequencer = sequencer = Sequencer(layouts)
+        m.submodules.engine = engine = _ENGINES[layouts.config.engine](layouts)
+        m.submodules.flipper = flipper = Flipper(layouts)
+
+        wiring.connect(m, wiring.flipped(self.beats), sorter.i)
+        wiring.connect(m, wiring.flipped(self.jobs), waiting.i)
+        wiring.connect(m, sorter.o, ranker.rows)
+        wiring.connect(m, waiting.o, ranker.jobs)
+        wiring.connect(m, ranker.o, sequencer.jobs)
+        wiring.connect(m, ranker.positions, wiring.flipped(code.positions), flipper.positions)
+        wiring.connect(m, wiring.flipped(code.columns), engine.columns)
+        if layouts.geometry.pooled:  # The search goes on while results wait for their turn.
+            m.submodules.results = results = Queue(layouts.result, depth=layouts.slots)
+            wiring.connect(m, sequencer.o, results.i)
+            wiring.connect(m, results.o, flipper.i)
+        else:
+            wiring.connect(m, sequencer.o, flipper.i)
+        wiring.connect(m, flipper.o, wiring.flipped(self.o))
+        m.d.comb += [stage.running.eq(sequencer.running) for stage in (ranker, code, engine)]
+        m.d.comb += [
+            ranker.finish.eq(sequencer.finish),
+            sequencer.done.eq(engine.done),
+            sequencer.best.eq(engine.result),
+            flipper.slot.eq(sequencer.job.slot),
+            engine.start.eq(sequencer.start),
+            engine.syndrome.eq(sequencer.job.syndrome),
+            engine.limit.eq(code.limit),
+            engine.all_ones.eq(code.all_ones),
+            self.trace.eq(engine.trace),
+        ]
+        return m
