@@ -14,14 +14,14 @@ from .tables import Row, printable
 _MARKERS = "os^Dv<>ph"
 
 
-def _panels(rows: Sequence[Row]) -> tuple[Figure, Any, Any]:
-    figure = Figure(figsize=(11, 4.4), layout="constrained")
+def _panels(rows: Sequence[Row], count: int) -> tuple[Figure, list[Any]]:
+    figure = Figure(figsize=(5.5 * count, 4.4), layout="constrained")
     figure.suptitle(printable(rows[0]["code"]), parse_math=False)
-    left, right = figure.subplots(1, 2)
-    for axes in (left, right):
+    panels = list(figure.subplots(1, count, squeeze=False)[0])
+    for axes in panels:
         axes.set_yscale("log")
         axes.grid(which="both", alpha=0.25)
-    return figure, left, right
+    return figure, panels
 
 
 def _series(rows: Sequence[Row], label: Callable[[Row], str]) -> list[tuple[Any, list[Row]]]:
@@ -45,40 +45,62 @@ def _save(figure: Figure, path: str) -> None:
     write_files({Path(path): picture.getvalue()})
 
 
-def plot_report(rows: Sequence[Row], path: str) -> None:
-    """Throughput against the constraint count, and against area."""
-    figure, left, right = _panels(rows)
-    clocked = [row for row in rows if row["info_mbps"]]
-    unit = "information Mb/s" if clocked else "frames per 1,000 cycles (no clock figure)"
-    names = {"checkers": "checkers: {}", "ebn0_db": "{:g} dB", "target": "{}"}
-    varying = [key for key in names if len({row[key] for row in rows}) > 1 or key == "ebn0_db"]
+_SETTINGS = {
+    "constraints": "p = {}",
+    "checkers": "checkers: {}",
+    "cores": "cores: {}",
+    "llrs_per_beat": "L = {}",
+    "ebn0_db": "{:g} dB",
+    "target": "{}",
+}
+
+
+def _speed(row: Row) -> float:
+    return row["info_mbps"] or 1000 / row["mean_cycles"]
+
+
+def _against(rows: Sequence[Row], key: str) -> list[tuple[Any, list[Row]]]:
+    """A series for each design that differs in more than ``key``, sorted by it."""
+    varying = [k for k in _SETTINGS if k == "ebn0_db" or len({row[k] for row in rows}) > 1]
 
     def label(row: Row) -> str:
-        return printable(", ".join([row["engine"], *(names[k].format(row[k]) for k in varying)]))
+        settings = (_SETTINGS[name].format(row[name]) for name in varying if name != key)
+        return printable(", ".join([row["engine"], *settings]))
 
-    for style, group in _series(clocked or rows, label):
-        group = sorted(group, key=lambda row: row["constraints"])
-        counts = [row["constraints"] for row in group]
-        speeds = [row["info_mbps"] or 1000 / row["mean_cycles"] for row in group]
+    return _series(sorted(rows, key=lambda row: row[key]), label)
+
+
+def plot_report(rows: Sequence[Row], path: str) -> None:
+    """Throughput against the constraint or core count, against area, and against Eb/N0."""
+    clocked = [row for row in rows if row["info_mbps"]]
+    rows = clocked or rows
+    swept = {key for key in _SETTINGS if len({row[key] for row in rows}) > 1}
+    figure, (left, right, *last) = _panels(rows, 2 + ("ebn0_db" in swept))
+    key = "cores" if "cores" in swept and "constraints" not in swept else "constraints"
+    for style, group in _against(rows, key):
+        counts, speeds = [row[key] for row in group], list(map(_speed, group))
         left.plot(counts, speeds, **style)
         areas = [row["luts"] or row["gate_equivalents"] for row in group]
         if all(areas):
             right.plot(areas, speeds, linestyle=":", **style | {"label": None})
             for count, area, speed in zip(counts, areas, speeds, strict=True):
                 right.annotate(count, (area, speed), (4, -9), textcoords="offset points", size=8)
+    for axes in last:
+        for style, group in _against(rows, "ebn0_db"):
+            axes.plot([row["ebn0_db"] for row in group], list(map(_speed, group)), **style)
+        axes.set(xlabel="Eb/N0, dB")
     kinds = {"luts": "LUTs", "gate_equivalents": "gate equivalents"}
-    area_unit = " or ".join(name for key, name in kinds.items() if any(row[key] for row in rows))
-    left.set(xlabel="constraints p", ylabel=unit)
+    area_unit = " or ".join(name for kind, name in kinds.items() if any(row[kind] for row in rows))
+    unit = "information Mb/s" if clocked else "frames per 1,000 cycles (no clock figure)"
+    left.set(xlabel=key, ylabel=unit)
     left.xaxis.set_major_locator(MaxNLocator(integer=True))
-    right.set(
-        xlabel=f"{area_unit or 'area was not measured'}; points are marked with p", ylabel=unit
-    )
+    right.set(xlabel=f"{area_unit or 'area was not measured'}; points are marked with their {key}")
     _save(figure, path)
 
 
 def plot_simulation(rows: Sequence[Row], path: str) -> None:
     """Error rates and mean queries against Eb/N0. Zeros have no place on these scales."""
-    figure, left, right = _panels(rows)
+    figure, (left, right) = _panels(rows, 2)
     rows = sorted(rows, key=lambda row: row["ebn0_db"])
     points = [row for row in {row["ebn0_db"]: row for row in rows}.values() if row["bler"]]
 

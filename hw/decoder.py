@@ -86,7 +86,7 @@ class Decoder(wiring.Component):
             wiring.connect(m, dealer.jobs[i], core.jobs)
             wiring.connect(m, core.code, code.cores[i])
             m.d.comb += self.traces[i].eq(core.trace)
-        if config.cores > 1:
+        if layouts.geometry.pooled:
             m.submodules.collector = collector = Collector(layouts.core)
             wiring.connect(m, dealer.dealt, collector.dealt)
             for core, port in zip(cores, collector.i, strict=True):

@@ -1,4 +1,4 @@
-"""The corrections of several cores, back in the order of their frames."""
+"""The corrections of a pool of cores, back in the order of their frames."""
 
 from typing import Any
 

@@ -41,11 +41,11 @@ class Flipper(wiring.Component):
         busy = Signal()
         first, rest = split_first(m, held.pattern, "pending")
         more = wire(m, held.found & held.pattern.any(), "more")
-        m.d.comb += self.i.ready.eq(advance & ~busy)
-        with m.If(advance & busy):
-            m.d.sync += [held.pattern.eq(rest), busy.eq(more)]
-        with m.Elif(advance):
+        m.d.comb += self.i.ready.eq(~busy)
+        with m.If(~busy):
             m.d.sync += [held.eq(self.i.payload), busy.eq(self.i.valid)]
+        with m.Elif(advance):
+            m.d.sync += [held.pattern.eq(rest), busy.eq(more)]
 
         picked = stage(first, "picked")
         rank = stage(encode(picked, range(1, len(picked) + 1)), "rank")

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 T = TypeVar("T")
+_CHAIN_BITS = 42
 
 
 def bits_for(highest: int) -> int:
@@ -129,6 +130,17 @@ def greater(m: Module, a: Value, b: Value | int, name: str) -> Signal:
         return Mux(differs[middle:high].any(), compare(middle, high), compare(low, middle))
 
     return wire(m, compare(0, len(differs)), name)
+
+
+def less_wide(m: Module, a: Value, b: Value, name: str) -> Value:
+    """``a < b`` for many bits, as the borrows of a few short carry chains side by side."""
+    a, b = wire(m, a, f"{name}_a"), wire(m, b, f"{name}_b")
+    size = -(-len(a) // -(-len(a) // _CHAIN_BITS))
+    less = Const(0)
+    for start in range(0, len(a), size):
+        x, y = a[start : start + size], b[start : start + size]
+        less = (x - y)[-1] | less & (x == y)
+    return wire(m, less, name)
 
 
 def plus(value: Value, constant: int) -> Value:

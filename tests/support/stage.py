@@ -1,5 +1,7 @@
 """Runs one pipeline stage alone, in Amaranth's simulator and then as Verilog under cocotb."""
 
+import shutil
+
 import cocotb
 from amaranth import Const, Module, ResetInserter, Value
 from amaranth.lib import wiring
@@ -39,7 +41,10 @@ def run_stage(build, script, timeout=20_000):
     simulator.add_clock(1e-8)
     simulator.add_testbench(bench)
     simulator.run()
-    run_cocotb(to_verilog(build(), "stage"), "stage", __name__, (clocks, outputs))
+    quickest = "icarus" if shutil.which("iverilog") else "verilator"  # To compile.
+    run_cocotb(
+        to_verilog(build(), "stage"), "stage", __name__, (clocks, outputs), simulator=quickest
+    )
 
 
 def held(stage):

@@ -6,16 +6,17 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...blocks.logic import chunks, greater, pick, register, wire
+from ...blocks.logic import chunks, greater, less_wide, pick, register, wire
 from ...layouts import Layouts, copy_fields
 
 
-def _precedes(a: Any, b: Any) -> Value:
-    """Whether pattern ``a`` comes strictly before ``b``, as the borrow of one carry chain.
+def _precedes(m: Module, a: Any, b: Any, name: str) -> Value:
+    """Whether pattern ``a`` comes strictly before ``b``.
 
     The owner of the lowest differing rank is first, so the masks change sides.
     """
-    return (Cat(b.pattern[::-1], a.size, a.weight) - Cat(a.pattern[::-1], b.size, b.weight))[-1]
+    ours, theirs = Cat(b.pattern[::-1], a.size, a.weight), Cat(a.pattern[::-1], b.size, b.weight)
+    return less_wide(m, ours, theirs, name)
 
 
 class BestKeeper(wiring.Component):
@@ -47,7 +48,7 @@ class BestKeeper(wiring.Component):
     def _match(self, m: Module, players: Any, name: str) -> Any:
         winner, *others = players
         for other in others:
-            wins = other.hit & (~winner.hit | _precedes(other, winner))
+            wins = other.hit & (~winner.hit | _precedes(m, other, winner, name))
             winner = Mux(wire(m, wins, f"{name}_wins"), other, winner)
         kept = Signal(self._layouts.candidate, name=name)
         m.d.comb += kept.eq(register(m, Value.cast(winner), f"{name}_winner"))
@@ -68,16 +69,17 @@ class BestKeeper(wiring.Component):
         layouts = self._layouts
         leads = (Const(layouts.geometry.lead(size)) for size in range(1 << layouts.size))
         reach = wire(m, candidate.weight - pick(leads, candidate.size), "reach")
-        safe_from = Signal(layouts.weight, reset_less=True)
-        with m.If(self.start | self.running & candidate.hit & ~_precedes(best, candidate)):
+        safe_from = Signal(len(reach), reset_less=True)  # Its top bit is a sign.
+        with m.If(
+            self.start | self.running & candidate.hit & ~_precedes(m, best, candidate, "stays")
+        ):
             m.d.sync += [best.eq(candidate), best.hit.eq(~self.start)]
-            m.d.sync += safe_from.eq(Mux(reach[-1], 0, reach))
+            m.d.sync += safe_from.eq(reach)
             with m.If(self.start):
                 m.d.sync += copy_fields(best, self.limit)
         passed = greater(m, self.bound, best.weight, "passed")
-        early = greater(m, self.bound, safe_from, "clear") & greater(
-            m, self.pair, best.weight, "far"
-        )
+        early = greater(m, self.bound, safe_from[:-1], "clear") | safe_from[-1]
+        early &= greater(m, self.pair, best.weight, "far")
         m.d.comb += self.unbeatable.eq(best.hit & (passed | early))
         m.d.comb += [*copy_fields(self.o, best), self.o.found.eq(best.hit)]
         return m

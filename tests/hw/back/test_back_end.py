@@ -1,70 +1,92 @@
-"""The queue, the sequencer and the output port, each alone."""
+"""The queue, the sequencer, the flipper and the output port, each alone."""
 
 import numpy as np
+import pytest
 
+from orbgrand.hw.back.flipper import Flipper
 from orbgrand.hw.back.output import Output
 from orbgrand.hw.blocks.storage import Queue
 from orbgrand.hw.engines.sequencer import Sequencer
 from orbgrand.hw.layouts import Layouts
-from orbgrand.model import Config
+from orbgrand.model import Config, gf2
 from support import random_code
 from support.stage import fields, run_stage, stream_through
 
 LAYOUTS = Layouts(Config(random_code(20, 6)))
 
 
-def test_the_queue_keeps_order_when_it_fills():
-    jobs = [{"syndrome": i % 64, "slot": i // 64} for i in range(200)]
+@pytest.mark.parametrize("depth", [4, 64])
+def test_the_queue_keeps_order_when_it_fills(depth):
+    jobs = [{"syndrome": i % 64, "slot": i // 64, "core": 0} for i in range(200)]
 
     def script():
         outputs = []
         yield from stream_through(np.random.default_rng(0), jobs, {}, outputs)
         assert outputs == jobs
 
-    run_stage(lambda: Queue(LAYOUTS.job, depth=4), script())
+    run_stage(lambda: Queue(LAYOUTS.job, depth=depth), script())
 
 
-def test_the_sequencer_waits_for_the_sorter_and_for_the_output():
-    job = {"syndrome": 9, "slot": 1}
+def test_the_sequencer_holds_a_result_until_it_is_taken():
+    job = {"syndrome": 9, "slot": 1, "core": 0}
 
     def script():
-        seen = yield {"jobs_valid": 1, "jobs_payload": job, "unloading": 1, "unloading_slot": 1}
-        assert not seen["start"]
-        assert (yield {"unloading_slot": 2})["start"]
-        seen = yield {}
-        assert seen["running"] and seen["jobs_ready"] and fields(seen["job"]) == job
-        assert (yield {"done": 1})["running"]
+        seen = yield {"jobs_valid": 1, "jobs_payload": job}
+        assert seen["start"] and seen["jobs_ready"]
+        seen = yield {"jobs_payload": job | {"slot": 2}}
+        assert seen["running"] and not seen["jobs_ready"] and fields(seen["job"]) == job
+        assert (yield {"done": 1})["finish"]
         for _ in range(3):
             seen = yield {"done": 0}
             assert seen["o_valid"] and not seen["start"] and not seen["running"]
+            assert seen["o_payload"].slot == 1
         assert (yield {"o_ready": 1})["start"]
 
     run_stage(lambda: Sequencer(LAYOUTS), script())
 
 
-def test_the_output_flips_ranks_and_reports_status():
-    order = np.random.default_rng(1).permutation(20).tolist()
-    flips = 1 << order[0] | 1 << order[4] | 1 << order[19]
-    result = {"pattern": 1 | 1 << 4 | 1 << 19, "weight": 26}
-    frames = [
-        ({"searched": 1}, result | {"found": 1}, (0xABCDE ^ flips, 26 << 16 | 1)),
-        ({"searched": 1}, result, (0xABCDE, 0)),
-        ({}, result | {"found": 1}, (0xABCDE, 1)),
-        ({"misframed": 1}, result | {"found": 1}, (0xABCDE, 2)),
+def test_the_flipper_turns_ranks_into_positions():
+    rng = np.random.default_rng(1)
+    orders = [rng.permutation(20).tolist() for _ in range(4)]
+    results = [
+        {"pattern": gf2.pack(rng.random(20) < 0.1), "found": i % 5 > 0, "slot": i % 4, "weight": i}
+        for i in range(30)
     ]
 
     def script():
-        for rank, position in enumerate(order, 1):
-            yield {"positions_valid": 1, "positions_payload": {"rank": rank, "position": position}}
-        yield {"positions_valid": 0, "results_valid": 1}
-        for word, result, expected in frames:
-            inputs = {"words_payload": word | {"hard": 0xABCDE}, "results_payload": result}
-            seen = yield inputs | {"words_valid": 1, "m_axis_tready": 0}
-            assert seen["words_ready"] and seen["results_ready"] == word.get("searched", 0)
-            while not (yield {"words_valid": 0})["m_axis_tvalid"]:
-                pass
-            seen = yield {"m_axis_tready": 1}
-            assert seen["m_axis_tvalid"] and seen["m_axis_tlast"]
-            assert (seen["m_axis_tdata"], seen["m_axis_tuser"]) == expected
+        for slot, order in enumerate(orders):
+            for rank, position in enumerate(order, 1):
+                ranked = {"rank": rank, "position": position}
+                yield {"positions_valid": 1, "positions_payload": ranked, "slot": slot}
+        outputs = []
+        yield from stream_through(rng, results, {"positions_valid": 0}, outputs)
+        for result, output in zip(results, outputs, strict=True):
+            flips = sum(1 << orders[result["slot"]][i] for i in gf2.support(result["pattern"]))
+            assert (output["flips"], output["weight"]) == (
+                flips * result["found"],
+                result["weight"],
+            )
+
+    run_stage(lambda: Flipper(LAYOUTS), script())
+
+
+def test_the_output_sends_a_word_a_clock_with_its_status():
+    correction = {"flips": 0x80011, "weight": 26, "found": 1}
+    frames = [
+        ({"searched": 1}, correction, (0x2BCCF, 26 << 16 | 1)),
+        ({"searched": 1}, {"weight": 26, "late": 1}, (0xABCDE, 4)),
+        ({}, correction, (0xABCDE, 1)),
+        ({"misframed": 1}, correction, (0xABCDE, 2)),
+    ]
+
+    def script():
+        yield {"corrections_valid": 1, "m_axis_tready": 1}
+        sent = []
+        for word, correction, _ in [*frames, frames[0]]:
+            inputs = {"words_payload": word | {"hard": 0xABCDE}, "corrections_payload": correction}
+            seen = yield inputs | {"words_valid": 1}
+            assert seen["words_ready"] and seen["corrections_ready"] == word.get("searched", 0)
+            sent += [(seen["m_axis_tdata"], seen["m_axis_tuser"])] * seen["m_axis_tvalid"]
+        assert sent == [expected for *_, expected in frames]
 
     run_stage(lambda: Output(LAYOUTS), script())

@@ -75,7 +75,8 @@ def test_the_syndrome_unit_sends_only_frames_in_error_to_the_search():
             jobs += [fields(seen["jobs_payload"])] * seen["jobs_valid"]
         assert hard == [gf2.pack(word) for word in words]
         assert jobs == [
-            {"syndrome": gf2.combine(columns, hard[i]), "slot": i % 4} for i in (0, 1, 3, 4, 5)
+            {"syndrome": gf2.combine(columns, hard[i]), "slot": i % 4, "core": 0}
+            for i in (0, 1, 3, 4, 5)
         ]
 
     run_stage(lambda: SyndromeUnit(LAYOUTS), script())
@@ -114,12 +115,12 @@ def test_the_merger_gives_a_rank_a_clock_with_ties_to_the_lower_position():
         for index, entries in enumerate(lanes.tolist()):
             row = {"entries": entries, "index": index, "slot": 2}
             yield {"i_valid": 1, "i_payload": row, "slot": 2, "hold": 1}
-        outputs = []
-        for _ in range(30):
+        for clock in range(9):
             seen = yield {"i_valid": 0, "hold": 0}
-            outputs.append(fields(seen["o_payload"]) if seen["o_valid"] else None)
-        order = np.argsort(magnitudes.ravel(), kind="stable")[:22]
-        ranks = [{"rank": rank, "position": at} for rank, at in enumerate(order, 1)]
-        assert outputs == [None] * 5 + ranks + [None] * 3
+            assert seen["primed"] == (clock >= 4)
+        positions = []
+        for _ in range(22):
+            positions.append((yield {"take": 1})["position"])
+        assert positions == np.argsort(magnitudes.ravel(), kind="stable")[:22].tolist()
 
     run_stage(lambda: held(Merger(layouts)), script())

@@ -1,8 +1,10 @@
 """The stages of the search, each alone and under stalls."""
 
+from dataclasses import replace
 from itertools import count, islice
 
 import numpy as np
+import pytest
 
 from orbgrand.hw.layouts import Layouts
 from orbgrand.hw.patterns.checkers import Checkers
@@ -92,7 +94,8 @@ def test_the_parity_units_pass_the_patterns_that_meet_constraints_and_limit():
     run_stage(lambda: ParityUnits(LAYOUTS, planes=2), script())
 
 
-def test_the_compactor_fills_its_checkers_in_order():
+@pytest.mark.parametrize("checkers", [1, 3, 4])
+def test_the_compactor_fills_its_checkers_in_order(checkers):
     rng = np.random.default_rng(4)
     lanes = LAYOUTS.geometry.lanes
     inputs = []
@@ -105,10 +108,14 @@ def test_the_compactor_fills_its_checkers_in_order():
         batches = []
         yield from stream_through(rng, inputs, {}, batches)
         survivors = [list(READER.tested(each).survivors) for each in inputs]
-        pairs = [each[i : i + 2] for each in survivors for i in range(0, len(each), 2)]
-        assert [READER.patterns(batch) for batch in batches] == pairs and len(pairs) > 60
+        groups = [
+            each[i : i + checkers] for each in survivors for i in range(0, len(each), checkers)
+        ]
+        assert [READER.patterns(batch) for batch in batches] == groups and len(groups) > 40
 
-    run_stage(lambda: Compactor(LAYOUTS, keep_empty=False), script())
+    run_stage(
+        lambda: Compactor(Layouts(replace(CONFIG, checkers=checkers)), keep_empty=False), script()
+    )
 
 
 def test_the_checkers_add_the_columns_of_each_place():

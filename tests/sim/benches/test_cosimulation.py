@@ -24,6 +24,15 @@ SWEEP = {
         random_code(21, 12), engine="solve", constraints=5, budget=700, checkers=3, llrs_per_beat=2
     ),
     "programmable": Config(load_code("ebch:16,7"), budget=300, llrs_per_beat=16, programmable=True),
+    "wide": Config(
+        load_code("bch:63,51,shorten=26"),
+        engine="solve",
+        max_weight=24,
+        llrs_per_beat=32,
+        cores=2,
+        frame_buffers=4,
+    ),
+    "cores": Config(random_code(11, 6), budget=60, llrs_per_beat=4, cores=3, max_cycles=28),
     "p-max": Config(load_code("bch:31,21"), constraints=10, max_weight=33, llrs_per_beat=4),
     "shallow": Config(
         random_code(70, 64), constraints=2, max_weight=12, llrs_per_beat=1, checkers=4
@@ -44,8 +53,8 @@ def test_a_broken_design_fails_on_the_clock_where_it_first_shows():
     config = SWEEP["p0"]
     good = verilog(config, name="dut")
     # Flip one bit of H in the table that the checkers read, at position 5.
-    entry = re.search(r"by_position\[5\] = 12'h(\w+);", good)
-    broken = good.replace(entry[0], f"by_position[5] = 12'h{int(entry[1], 16) ^ 1:x};")
+    entry = re.search(r"by_position0\[5\] = 12'h(\w+);", good)
+    broken = good.replace(entry[0], f"by_position0[5] = 12'h{int(entry[1], 16) ^ 1:x};")
     clean = np.arange(1, 22)
     noisy = clean * np.where(clean == 20, -1, 1)
     packets = [packet(config, llrs) for llrs in (clean, noisy)]

@@ -11,6 +11,12 @@ from orbgrand.sim import soak
 from orbgrand.sim.benches.cocotb_runner import run_cocotb
 from support import needs_icarus, random_code
 
+DESIGNS = {
+    "filter": {"budget": 20},
+    "solve": {"engine": "solve", "budget": 20},
+    "wide": {"engine": "solve", "budget": 20, "llrs_per_beat": 32, "cores": 2, "frame_buffers": 8},
+}
+
 
 def run(config, work, test):
     needs_icarus()
@@ -19,9 +25,9 @@ def run(config, work, test):
 
 
 @pytest.mark.parametrize("test", ["reset_at_every_clock", "stall_for_thousands_of_clocks"])
-@pytest.mark.parametrize("engine", ENGINES)
-def test_faults(engine, test):
-    config = Config(load_code("hamming:15,11"), engine=engine, budget=20, llrs_per_beat=4)
+@pytest.mark.parametrize("design", DESIGNS)
+def test_faults(design, test):
+    config = Config(load_code("hamming:15,11"), **{"llrs_per_beat": 4} | DESIGNS[design])
     run(config, config, test)
 
 
@@ -35,6 +41,12 @@ def test_a_programmable_core_switches_codes_between_frames(engine, core):
         Config(load_code("ebch:32,21"), budget=77, llrs_per_beat=4),
     ]
     run(core, (core, others), "switch_codes_mid_stream")
+
+
+def test_a_wide_programmable_core_switches_codes():
+    wide = {"llrs_per_beat": 32, "max_weight": 10}
+    core = Config(load_code("crc:40,34"), programmable=True, cores=2, frame_buffers=4, **wide)
+    run(core, (core, [Config(load_code("crc:35,30,poly=5"), **wide)]), "switch_codes_mid_stream")
 
 
 @pytest.mark.parametrize(

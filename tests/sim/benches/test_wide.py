@@ -1,0 +1,63 @@
+"""The wide decoder: triage where it could go wrong, its rate, and its bounds."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from orbgrand.model import Code, Config, InputError, decode_plain, gf2, load_code, search_cycles
+from orbgrand.model.cycles.geometry import Geometry
+from orbgrand.model.describe import describe
+from orbgrand.model.packets import packet, planted
+from orbgrand.sim import RtlDecoder
+from orbgrand.sim.benches.amaranth_bench import record_amaranth
+from orbgrand.sim.benches.traffic import Traffic
+
+WIDE = {"llrs_per_beat": 32, "frame_buffers": 8, "engine": "solve"}
+ZERO_COLUMN = Code.from_parity_check([[1, 0, 1, 0, 1, 1], [0, 0, 1, 1, 0, 1], [0, 0, 0, 1, 1, 1]])
+TWIN_COLUMNS = Code.from_parity_check([[1, 1, 1, 0, 0, 1], [0, 0, 1, 1, 0, 1], [0, 0, 0, 1, 1, 1]])
+TRIAGE = {
+    "distance 1": (Config(ZERO_COLUMN, **WIDE), 0),
+    "distance 2": (Config(TWIN_COLUMNS, **WIDE), 0),
+    "distance 3": (Config(load_code("hamming:7,4"), **WIDE), 3),
+    "distance 4": (Config(load_code("ebch:8,4"), **WIDE), 6),
+    "a limit below the rank": (Config(load_code("ebch:8,4"), max_weight=2, **WIDE), 2),
+    # Pattern 5 is (4), and (1,3) of the same weight is past the limit.
+    "a budget inside a weight": (Config(load_code("ebch:8,4"), budget=5, **WIDE), 4),
+}
+
+
+@pytest.mark.parametrize("case", TRIAGE)
+def test_triage_gives_the_plain_decoder_s_result_for_a_lone_error_at_every_rank(case):
+    (config, reach), rng = TRIAGE[case], np.random.default_rng(0)
+    n, frames = config.code.n, []
+    assert Geometry(config).triage_reach == reach
+    for levels, position in product([1, 2, 31], range(n)):  # Few levels make many ties.
+        frames.append(rng.integers(1, levels + 1, n) * np.where(np.arange(n) == position, -1, 1))
+    recording = record_amaranth(config, [packet(config, f) for f in frames], Traffic(), 3000)
+    expected = [decode_plain(config, frame) for frame in frames]
+    assert [output[1:] for output in recording.outputs] == [
+        (gf2.pack(each.word), each.found | each.weight << 16) for each in expected
+    ]
+    for frame, result in zip(frames, expected, strict=True):
+        settled = result.found and len(result.ranks) <= 1 and result.weight <= reach
+        assert settled != bool(list(search_cycles(config, frame)))
+
+
+@pytest.mark.parametrize("lanes", [32, 8])
+def test_a_pool_keeps_its_latency_bounds_and_a_wide_one_takes_a_frame_a_clock(lanes):
+    options = {"max_weight": 30, "max_cycles": 40, "cores": 2, "llrs_per_beat": lanes}
+    config = Config(load_code("ebch:32,16"), engine="solve", frame_buffers=2 * lanes, **options)
+    rtl, rng, facts = RtlDecoder(config), np.random.default_rng(0), describe(config)
+    hard = [planted(config, (2, 3, 4, 5, 6, 7), rng), *rng.integers(-31, 32, (400, 32))]
+    full, alone = rtl.decode(hard), rtl.decode(hard, one_at_a_time=True)
+    assert 0.6 < (full.departed - full.arrived).max() / facts["worst_case_latency"] <= 1
+    assert 0.8 < (alone.departed - alone.arrived).max() / facts["idle_latency"] <= 1
+    if config.wide:
+        easy = rtl.decode([planted(config, (i % 29,)[: i % 29], rng) for i in range(300)])
+        assert set(np.diff(easy.departed)) == {1} and easy.weights.max() == 28
+
+
+def test_deep_buffers_need_a_wide_bus():
+    with pytest.raises(InputError, match="lower --frame-buffers, or raise --llrs-per-beat"):
+        Config(ZERO_COLUMN, frame_buffers=32)

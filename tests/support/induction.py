@@ -1,0 +1,83 @@
+"""Proofs for all time by property-directed induction (IC3), in ABC."""
+
+import shutil
+import subprocess
+
+from amaranth import Cat, Module, Signal
+from amaranth.lib import wiring
+
+from orbgrand.hw.blocks.logic import register
+from orbgrand.hw.emit.netlist import to_verilog
+from orbgrand.synth import tools
+from support import needs
+
+
+class Rules:
+    """Collects what a bench asserts and covers. Its inputs, and the reset, are free."""
+
+    def __init__(self, m):
+        self.m, self.inputs, self.broken, self.covers = m, [], [], {}
+
+    def free(self, bits=1):
+        self.inputs.append(Signal(bits))
+        return self.inputs[-1]
+
+    def past(self, value):
+        """A value a clock ago; 0 after a reset."""
+        return register(self.m, value, "past", reset=True)
+
+    def require(self, condition, then):
+        self.broken.append(condition & ~then)
+
+    def holds_while_stalled(self, valid, ready, *payload):
+        self.require(self.past(valid & ~ready), valid & (self.past(Cat(payload)) == Cat(payload)))
+
+    def count(self, up, down, most):
+        """What has gone in and not come out, which must stay from 0 to ``most``."""
+        level = Signal(range(most + 2))
+        self.m.d.sync += level.eq(level + up - down)
+        self.require(1, level <= most)
+        self.require(down, level != 0)
+        return level
+
+    def follow(self, enters, leaves, level, value):
+        """Pick any one item that enters; return when it leaves, and its value as it entered."""
+        following, ahead = Signal(), Signal.like(level)
+        kept = register(self.m, value, "followed", enable=~following)
+        with self.m.If(~following):
+            self.m.d.sync += [following.eq(enters & self.free()), ahead.eq(level - leaves)]
+        with self.m.Elif(leaves):
+            self.m.d.sync += [following.eq(ahead != 0), ahead.eq(ahead - 1)]
+        return following & leaves & (ahead == 0), kept
+
+
+def prove(build, seconds=600):
+    """Whether the rules that ``build(m, rules)`` sets always hold; and the covers not reached."""
+    needs(shutil.which("berkeley-abc"), "berkeley-abc")
+    m = Module()
+    rules = Rules(m)
+    build(m, rules)
+
+    class Bench(wiring.Component):
+        def elaborate(self, platform):
+            return m
+
+    width, outputs = len(Cat(rules.inputs)), [Cat(rules.broken).any(), *rules.covers.values()]
+    bench = Bench({"free": wiring.In(width), "seen": wiring.Out(len(outputs))})
+    m.d.comb += [Cat(rules.inputs).eq(bench.free), bench.seen.eq(Cat(outputs))]
+    script = "read_verilog in.v; prep -flatten -top bench; memory_map; techmap; opt -fast; "
+    script += "dffunmap; setundef -undriven -zero; aigmap; opt_clean; write_aiger -zinit net.aig"
+    folder = tools.yosys(script, {"in.v": to_verilog(bench, "bench").encode()})
+
+    def check(output, engine):
+        steps = f"read net.aig; cone -s -O {output}; strash; scleanup; dc2; {engine} -T {seconds}"
+        options = {"cwd": folder, "capture_output": True, "text": True}
+        return subprocess.run(["berkeley-abc", "-c", steps], **options).stdout
+
+    verdict = check(0, "scorr; dc2; pdr")
+    assert "Property proved" in verdict or "was asserted" in verdict, verdict
+    if "was asserted" in verdict:
+        return False, []
+    reached = (check(i, "bmc3 -F 80") for i in range(1, len(outputs)))
+    missed = zip(rules.covers, reached, strict=True)
+    return True, [name for name, log in missed if "was asserted" not in log]
