@@ -54,7 +54,8 @@ def _rates(config: Config, mean_cycles: float, resources: Resources) -> Row:
 
 
 def _label(config: Config) -> str:
-    return f"{config.engine}, p = {config.p}, checkers = {config.checkers}, cores = {config.cores}"
+    counts = f"p = {config.p}, checkers = {config.checkers}, cores = {config.cores}"
+    return f"{config.engine}, {counts}" + ", llr metric" * (config.metric == "llr")
 
 
 def _announce(label: str, result: Row | Resources) -> str:
@@ -138,6 +139,7 @@ def report(
                 rows.append(
                     {
                         "code": config.code.name,
+                        "metric": config.metric,
                         "engine": config.engine,
                         "constraints": config.p,
                         "checkers": config.checkers,

@@ -78,6 +78,8 @@ def build_bitstream(
         raise InputError(f"the board must be one of {', '.join(BOARDS)}, not {board!r}")
     if config.programmable:
         raise InputError("the serial link cannot load a code: leave out --programmable")
+    if config.soft_output:
+        raise InputError("the serial link carries words alone: leave out --soft-output")
     require_package("amaranth-boards", "boards")
     chosen = BOARDS[board] if isinstance(board, str) else board
     platform = pkgutil.resolve_name(chosen.platform)()

@@ -47,7 +47,7 @@ class SelfTest(wiring.Component):
 
         actual = Cat(self.word.tuser, self.word.tdata)
         outputs = (expected_output(config, frame) for frame in frames)
-        expected = (Const(user | word << 32, len(actual)) for word, user in outputs)
+        expected = (Const(user | word << 32, len(actual)) for word, user, _ in outputs)
         m.d.comb += [self.word.tready.eq(1), self.done.eq(received == len(frames))]
         with m.If(self.word.tvalid):
             m.d.sync += received.eq(received + 1)

@@ -26,7 +26,10 @@ def run(args: argparse.Namespace) -> None:
     print(
         f"limit        {facts['budget']} patterns, up to ({last}) of weight {facts['max_weight']}"
     )
-    print(f"engine       {facts['engine']}")
+    margin = "" if facts["margin"] is None else f", margin {facts['margin']}"
+    soft = f", soft output from a list of {facts['list_size']}" * facts["soft_output"]
+    print(f"metric       {facts['metric']}{margin}{soft}")
+    print(f"engine       {facts['engine']}" + f", {facts['cores']} cores" * (facts["cores"] > 1))
     if facts["max_cycles"]:
         latency = f"{facts['worst_case_latency']} cycles, or {facts['idle_latency']} when idle"
         print(f"deadline     {facts['max_cycles']} cycles; latency at most {latency}")

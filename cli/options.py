@@ -10,12 +10,19 @@ from typing import Any, TypeVar
 from ..model import Config, InputError, load_code
 from ..model.advice import advice
 from ..model.codes.catalogue import FAMILIES
-from ..model.config import BUS_WIDTHS, DEFAULT_BUDGET, ENGINES, FRAME_BUFFERS
+from ..model.config import (
+    BUS_WIDTHS,
+    DEFAULT_BUDGET,
+    DEFAULT_MARGIN,
+    ENGINES,
+    FRAME_BUFFERS,
+    METRICS,
+)
 from ..model.files.alist import LISTS
 
 T = TypeVar("T")
 _READING = ("generator", "transpose", "variable", "alist_lists")
-_SWEPT = ("engine", "cores", "checkers", "constraints")
+_SWEPT = ("metric", "engine", "cores", "checkers", "constraints")
 _FIXED = (
     "constraint_rows",
     "budget",
@@ -25,7 +32,12 @@ _FIXED = (
     "llrs_per_beat",
     "frame_buffers",
     "programmable",
+    "margin",
+    "soft_output",
+    "list_size",
 )
+# In a list of both metrics, these options go only to the metric that has them.
+_ONLY_FOR = {"logistic": ("engine", "constraints", "constraint_rows", "budget"), "llr": ("margin",)}
 
 
 def listed(kind: Callable[[str], T], example: str) -> Callable[[str], list[T]]:
@@ -68,6 +80,18 @@ def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...
             return {"type": listed(kind, example), "help": f"{text}; a list, such as {example}"}
         return {"type": kind, "help": text}
 
+    text = "logistic (default), or llr for nearly maximum likelihood"
+    group.add_argument("--metric", **swept("metric", str, ",".join(METRICS), text))
+    group.add_argument(
+        "--margin",
+        type=int,
+        metavar="M",
+        help=f"with --metric llr, guess M past the best word's weight (default: {DEFAULT_MARGIN})",
+    )
+    group.add_argument("--soft-output", action="store_true", help="also give extrinsic LLRs")
+    group.add_argument(
+        "--list-size", type=int, metavar="K", help="codewords behind the soft output (default: 4)"
+    )
     engines = swept("engine", str, ",".join(ENGINES), f"{' or '.join(ENGINES)} (default: filter)")
     group.add_argument("--engine", **engines)
     count = swept("constraints", int, "0,1,2", "parity constraints (default: the engine's best)")
@@ -85,7 +109,10 @@ def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...
         help=f"give up after B patterns (default: {DEFAULT_BUDGET})",
     )
     group.add_argument(
-        "--max-weight", type=int, metavar="W", help="give up after logistic weight W instead"
+        "--max-weight",
+        type=int,
+        metavar="W",
+        help="give up after logistic weight W instead (default with --metric llr: 96)",
     )
     group.add_argument(
         "--max-cycles",
@@ -156,6 +183,9 @@ def configs_from(args: argparse.Namespace) -> list[Config]:
     configs = []
     for choice in product(*(value if isinstance(value, list) else [value] for value in values)):
         options = fixed | dict(zip(_SWEPT, choice, strict=True))
+        if isinstance(args.metric, list) and set(args.metric) >= set(METRICS):
+            for metric, names in _ONLY_FOR.items():
+                options |= dict.fromkeys(names) if metric != options["metric"] else {}
         configs.append(Config(code, **{k: v for k, v in options.items() if v is not None}))
     for message in dict.fromkeys(message for config in configs for message in advice(config)):
         logging.getLogger("orbgrand").warning("%s", message)

@@ -46,6 +46,7 @@ def _save(figure: Figure, path: str) -> None:
 
 
 _SETTINGS = {
+    "metric": "{}",
     "constraints": "p = {}",
     "checkers": "checkers: {}",
     "cores": "cores: {}",

@@ -11,6 +11,7 @@ _COLUMNS = (
     Column("target", "target", shared=True),
     Column("ebn0_db", "dB", "g", shared=True),
     Column("frames", "frames", shared=True),
+    Column("metric", "metric", shared=True),
     Column("engine", "engine"),
     Column("constraints", "p"),
     Column("checkers", "checkers", shared=True),
@@ -41,7 +42,7 @@ def _engine_and_count(text: str) -> tuple[str, int | None]:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_design_options(parser, sweep=("constraints", "engine", "checkers", "cores"))
+    add_design_options(parser, sweep=("constraints", "engine", "checkers", "cores", "metric"))
     parser.add_argument(
         "--also",
         type=listed(_engine_and_count, "solve,solve:8"),

@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ..model.config import Config
 from .back.collector import Collector
 from .back.output import Output
+from .back.soft_output import SoftOutput
 from .blocks.storage import Queue
 from .buses.axi_lite import axi_lite
 from .buses.axis import axi_stream, word_stream
@@ -29,7 +30,7 @@ class Decoder(wiring.Component):
 
     Hard decisions wait in order while the cores search. A frame whose hard decision is a codeword
     passes them by, and on a wide bus so does one with a lone error that is sure to be the result. A
-    programmable decoder also has ``s_axil``.
+    programmable decoder also has ``s_axil``, and one with soft output ``m_axis_soft``.
 
     Args:
         asic: Build tables as logic, so that nothing relies on a memory's initial contents.
@@ -45,10 +46,12 @@ class Decoder(wiring.Component):
         size = trace_layout(self._layouts.core).size
         self.traces = [Signal(size, name=trace_name(core)) for core in range(config.cores)]
         self.trace = self.traces[0]
+        llrs = axi_stream(8 * config.llrs_per_beat)
         super().__init__(
             {
-                "s_axis": In(axi_stream(8 * config.llrs_per_beat)),
+                "s_axis": In(llrs),
                 "m_axis": Out(word_stream(config.code.n)),
+                **({"m_axis_soft": Out(llrs)} if config.soft_output else {}),
                 **({"s_axil": In(axi_lite())} if config.programmable else {}),
             }
         )
@@ -99,6 +102,12 @@ class Decoder(wiring.Component):
         wiring.connect(m, output.m_axis, wiring.flipped(self.m_axis))
         m.d.sync += ingest.release.eq(self.m_axis.tvalid & self.m_axis.tready)
         m.d.comb += [code.beat.eq(ingest.next_index), syndrome.columns.eq(code.beat_columns)]
+        if config.soft_output:
+            m.submodules.soft = soft = SoftOutput(layouts)
+            wiring.connect(m, ingest.o, soft.beats)
+            wiring.connect(m, output.taken, soft.i)
+            wiring.connect(m, soft.m_axis, wiring.flipped(self.m_axis_soft))
+            m.d.comb += output.hold.eq(soft.busy)
         if config.programmable:
             wiring.connect(m, wiring.flipped(self.s_axil), code.s_axil)
             m.d.comb += [

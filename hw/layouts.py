@@ -9,6 +9,9 @@ from ..model.config import Config
 from ..model.cycles.geometry import geometry_of
 from .blocks.logic import bits_for
 
+# A larger gap saturates the output, even with the highest magnitude taken off.
+_GAP_BITS = 8
+
 
 class Layouts:
     """A configuration with its geometry, field widths and payload layouts.
@@ -36,6 +39,15 @@ class Layouts:
         self.lane_index = lanes.bit_length() - 1
         self.position = self.lane_index + self.beat_index
         self.magnitude = config.llr_bits - 1
+        # Fields that only the ``llr`` metric needs have no bits without it.
+        self.by_llr = by_llr = config.metric == "llr"
+        self.reliability = self.magnitude * by_llr
+        most = min(config.ranks, config.p + geometry.places)
+        # All ones is above any metric, and marks an empty place in the list.
+        self.metric = bits_for(most * config.max_magnitude + 1) * by_llr
+        self.candidate_weight = bits_for(geometry.heaviest) if by_llr else self.weight
+        # A code or limit that is loaded may have fewer ranks than the core: the rest are absent.
+        absent = int(by_llr and config.programmable)
         self.prefix_places = range(4, geometry.places + 1)
         self.third = bits_for(geometry.highest(3))
         self.second = bits_for(max(second for _, second in geometry.lanes))
@@ -50,6 +62,9 @@ class Layouts:
                 **seat,
                 "last": 1,
                 "misframed": 1,
+                # For soft output: the lanes past the code's end, and the beat that holds that end.
+                "spare": lanes * config.soft_output,
+                "closing": int(config.soft_output),
             }
         )
         # ``weight`` is the rank that triage has flipped in ``hard``, if any.
@@ -59,15 +74,23 @@ class Layouts:
         )
         self.job = StructLayout({"syndrome": self.column, **seat})
         self.magnitudes = ArrayLayout(self.magnitude, config.code.n)
-        self.ranked_position = StructLayout({"rank": self.rank, "position": self.position})
-        self.ranked_column = StructLayout({"rank": self.rank, "column": self.column})
+        ranked = {"rank": self.rank, "magnitude": self.reliability}
+        self.ranked_position = StructLayout({**ranked, "position": self.position})
+        self.ranked_column = StructLayout({**ranked, "column": self.column, "absent": absent})
         # What a checker's tables hold for a rank. No pattern may end in one that is ``barred``.
         self.entry = StructLayout(
             {**self.ranked_column.members, "barred": int(config.engine == "solve")}
         )
-        status = {"weight": self.weight, "found": 1, "late": 1}
-        self.result = StructLayout({"pattern": config.ranks, **status, "slot": self.slot})
-        self.correction = StructLayout({"flips": config.code.n, **status})
+        # The list's other candidates, for soft output. ``gap`` is a metric less the best one's.
+        rivals, self.gap = config.kept - 1, min(self.metric, _GAP_BITS)
+        gaps = ArrayLayout(StructLayout({"found": 1, "gap": self.gap}), rivals)
+        self.status = StructLayout(
+            {"weight": self.candidate_weight, "found": 1, "late": 1, "gaps": gaps}
+        )
+        patterns = {"pattern": config.ranks, "rivals": ArrayLayout(config.ranks, rivals)}
+        self.result = StructLayout({**patterns, **self.status.members, "slot": self.slot})
+        flips = {"flips": config.code.n, "rivals": ArrayLayout(config.code.n, rivals)}
+        self.correction = StructLayout({**flips, **self.status.members})
 
         prefix = {f"place{k}": bits_for(geometry.highest(k)) for k in self.prefix_places}
         shared = {"weight": self.weight, "size": self.size, **prefix}
@@ -81,21 +104,33 @@ class Layouts:
         tops = ArrayLayout(self.top, config.checkers)
         self.batch = StructLayout({**shared, "tops": tops, "final": 1})
         self.checked = StructLayout(
-            {"batch": self.batch, "syndromes": ArrayLayout(self.column, config.checkers)}
+            {
+                "batch": self.batch,
+                "syndromes": ArrayLayout(self.column, config.checkers),
+                "metrics": ArrayLayout(self.metric, config.checkers),
+            }
         )
         # ``row`` marks the constraint row whose pivot a column is. It and ``free`` are 0 when idle.
         rows = max(1, config.p)
         self.eliminated = StructLayout({**self.ranked_column.members, "free": 1, "row": rows})
-        # The rank of each row's pivot; for each rank, whether it is a pivot, and of which row.
+        # Each row's pivot; for each rank, whether it is no free rank, and the pivot of which row.
         self.pivots = StructLayout(
             {
                 "ranks": ArrayLayout(self.rank, rows),
+                "magnitudes": ArrayLayout(self.reliability, rows),
                 "flags": config.ranks,
+                "absent": config.ranks * absent,
                 "rows": ArrayLayout(bits_for(rows - 1), config.ranks),
             }
         )
         self.candidate = StructLayout(
-            {"hit": 1, "weight": self.weight, "size": self.size, "pattern": config.ranks}
+            {
+                "hit": 1,
+                "metric": self.metric,
+                "weight": self.candidate_weight,
+                "size": bits_for(most) if by_llr else self.size,
+                "pattern": config.ranks,
+            }
         )
         # The limit's last pattern, with the window and the lane that hold it.
         self.limit = StructLayout(

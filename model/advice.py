@@ -20,7 +20,7 @@ def advice(config: Config) -> Iterator[str]:
             "choose a code of higher rate, or raise --max-weight with --engine solve"
         )
     pruned = config.p if config.engine == "solve" else min(config.p, FILTER_CONSTRAINTS)
-    clocks = min(reach, code.redundancy) - pruned
+    clocks = (reach if config.metric == "llr" else min(reach, code.redundancy)) - pruned
     if clocks > _LONGEST_SEARCH_BITS and config.max_cycles is None:
         yield (
             f"one noisy frame can take about 2^{clocks:.0f} clocks, which is hopeless in practice: "

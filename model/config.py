@@ -9,16 +9,25 @@ from .errors import InputError, check_range
 from .order import Limit
 
 ENGINES = ("filter", "solve")
+METRICS = ("logistic", "llr")
 BUS_WIDTHS = (1, 2, 4, 8, 16, 32, 64, 128, 256)
 FRAME_BUFFERS = (2, 4, 8, 16, 32, 64, 128, 256, 512)
 # The widest bus that a core sorts directly, and the most frames that it holds.
 NARROW = CORE_BUFFERS = 16
 MAX_CORES = 16
 DEFAULT_BUDGET = 100_000
+DEFAULT_LLR_WEIGHT = 96
+DEFAULT_MARGIN = 8
+DEFAULT_LIST_SIZE = 4
+MAX_LIST_SIZE = 8
 MAX_CHECKERS = 16
 MAX_DEADLINE = 2**32
 # Past this count the filter's windows, not its checkers, set the pace.
 FILTER_CONSTRAINTS = 5
+
+
+class _Default(str):
+    """A field's value when none was given, which another option may then choose."""
 
 
 def _check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
@@ -45,11 +54,17 @@ class Config:
             the design's best.
         programmable: Take any code and limit up to these at run time, over AXI4-Lite.
         cores: Searches that run side by side.
+        metric: ``logistic`` takes the first pattern in ORBGRAND's order. ``llr`` takes the
+            candidate whose flips have the least sum of magnitudes, and chooses the ``solve`` engine
+            with every constraint; ``max_weight`` then bounds its guesses, and is 96 if left out.
+        margin: With the ``llr`` metric, how far past the best candidate's logistic weight to guess.
+        soft_output: Also give each position's extrinsic LLR. It chooses the ``llr`` metric.
+        list_size: The candidates that soft output is drawn from.
     """
 
     code: Code
     _: KW_ONLY
-    engine: str = "filter"
+    engine: str = _Default("filter")
     constraints: int | None = None
     constraint_rows: tuple[int, ...] | None = None
     budget: int | None = None
@@ -61,11 +76,20 @@ class Config:
     frame_buffers: int | None = None
     programmable: bool = False
     cores: int = 1
+    metric: str = _Default("logistic")
+    margin: int | None = None
+    soft_output: bool = False
+    list_size: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.code, Code):
             raise InputError(f"code must be a Code, such as load_code gives, not {self.code!r}")
         _check_choice("the engine", self.engine, ENGINES)
+        _check_choice("the metric", self.metric, METRICS)
+        if self.soft_output and isinstance(self.metric, _Default):
+            object.__setattr__(self, "metric", "llr")
+        if self.metric == "llr" and isinstance(self.engine, _Default):
+            object.__setattr__(self, "engine", "solve")
         _check_choice("the number of LLRs per beat", self.llrs_per_beat, BUS_WIDTHS)
         if self.frame_buffers is not None:
             _check_choice("the number of frame buffers", self.frame_buffers, FRAME_BUFFERS)
@@ -76,6 +100,8 @@ class Config:
             ("llr_bits", "the number of LLR bits", 2, 8),
             ("llrs_per_beat", "the number of LLRs per beat", 1, None),
             ("frame_buffers", "the number of frame buffers", 1, None),
+            ("margin", "the margin", 0, None),
+            ("list_size", "the list size", 2, MAX_LIST_SIZE),
             ("budget", "the budget", 1, None),
             ("max_weight", "the maximum weight", 1, None),
             ("max_cycles", "the deadline in cycles", 1, MAX_DEADLINE),
@@ -85,11 +111,6 @@ class Config:
                 object.__setattr__(self, field, check_range(name, value, low, high))
         if self.budget is not None and self.max_weight is not None:
             raise InputError("a budget and a maximum weight are both search limits: give only one")
-        if self.slots > CORE_BUFFERS and not self.wide:
-            raise InputError(
-                f"more than {CORE_BUFFERS} frame buffers need a bus of more than {NARROW} LLRs a "
-                "beat: lower --frame-buffers, or raise --llrs-per-beat"
-            )
         if self.constraint_rows is not None:
             object.__setattr__(self, "constraint_rows", tuple(self.constraint_rows))
             if self.constraints not in (None, len(self.checks)):
@@ -97,7 +118,39 @@ class Config:
                     f"p is {self.constraints}, but {len(self.checks)} constraint rows are named: "
                     "give only one of the two"
                 )
+        self._check_combinations()
         _ = self.limit  # Refuses a limit past the supported weight now, not at first use.
+
+    def _check_combinations(self) -> None:
+        llr, soft = self.metric == "llr", self.soft_output
+        partial = self.p != self.code.redundancy
+        for refused, message in (
+            (soft and not llr, "--soft-output needs --metric llr: leave out --metric logistic"),
+            (llr and self.engine != "solve", "--metric llr needs --engine solve: leave it out"),
+            (
+                llr and partial,
+                "--metric llr uses all n - k constraints: leave out -p and --constraint-rows",
+            ),
+            (llr and self.budget, "--metric llr has no --budget: limit it with --max-weight"),
+            (
+                soft and not self.max_weight,
+                "--soft-output tries every guess up to --max-weight, so give one, such as 20",
+            ),
+            (self.margin is not None and not llr, "--margin needs --metric llr"),
+            (
+                self.margin is not None and soft,
+                "--soft-output never stops early: leave out --margin",
+            ),
+            (self.list_size and not soft, "--list-size needs --soft-output"),
+            (soft and self.wide, f"--soft-output takes at most {NARROW} --llrs-per-beat"),
+            (
+                self.slots > CORE_BUFFERS and not self.wide,
+                f"more than {CORE_BUFFERS} frame buffers need a bus of more than {NARROW} LLRs a "
+                "beat: lower --frame-buffers, or raise --llrs-per-beat",
+            ),
+        ):
+            if refused:
+                raise InputError(message)
 
     @property
     def p(self) -> int:
@@ -122,17 +175,41 @@ class Config:
         """The search limit."""
         if self.max_weight is not None:
             return Limit.of_weight(self.max_weight, self.code.n)
+        if self.metric == "llr":
+            return Limit.of_weight(DEFAULT_LLR_WEIGHT, self.code.n)
         return Limit.of_budget(self.budget or DEFAULT_BUDGET, self.code.n)
+
+    @property
+    def stop_margin(self) -> int:
+        """How far guesses go past the best candidate's weight. With soft output all are tried."""
+        if self.soft_output:
+            return self.limit.weight
+        if self.metric == "llr":
+            return DEFAULT_MARGIN if self.margin is None else self.margin
+        return 0
+
+    @property
+    def kept(self) -> int:
+        """The number of candidates that a search keeps."""
+        return (self.list_size or DEFAULT_LIST_SIZE) if self.soft_output else 1
+
+    @property
+    def rule(self) -> dict[str, object]:
+        """The options by which candidates are chosen; none for the logistic metric."""
+        if self.soft_output:
+            return {"soft_output": True, "list_size": self.kept}
+        return {"metric": "llr", "margin": self.stop_margin} if self.metric == "llr" else {}
 
     @property
     def result_key(self) -> tuple[object, ...]:
         """All that decides a frame's word, the deadline aside."""
-        return self.code, self.limit, self.llr_bits
+        return self.code, self.limit, self.llr_bits, *self.rule.items()
 
     @property
     def additions(self) -> dict[str, object]:
         """The options in use that designs of format version 1 need not name."""
-        return {"cores": self.cores} if self.cores > 1 else {}
+        used: dict[str, object] = {"cores": self.cores} if self.cores > 1 else {}
+        return used | self.rule
 
     @property
     def ranks(self) -> int:

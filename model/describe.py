@@ -39,6 +39,10 @@ def describe(config: Config) -> dict[str, Any]:
         "frame_buffers": config.slots,
         "programmable": config.programmable,
         "cores": config.cores,
+        "metric": config.metric,
+        "margin": config.rule.get("margin"),
+        "soft_output": config.soft_output,
+        "list_size": config.rule.get("list_size"),
         "all_ones": checks.all_ones,
         "disjoint_constraints": checks.disjoint,
         "constraint_checks": [

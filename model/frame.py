@@ -10,7 +10,7 @@ from . import gf2
 from .config import Config
 from .errors import InputError
 from .gf2 import Bits
-from .order import Pattern
+from .order import Pattern, sort_key
 
 
 def llr_bytes(llrs: ArrayLike, n: int) -> NDArray[np.int8]:
@@ -40,8 +40,9 @@ class Result:
         found: Whether ``word`` is a codeword.
         ranks: The pattern that was flipped.
         queries: The non-empty patterns up to the winner, or the limit, that meet all constraints.
-            A deadline does not change it.
+            Under the ``llr`` metric, the guesses that were tried. A deadline does not change it.
         late: Whether the deadline cut the search short, so that an earlier pattern may exist.
+        extrinsic: With soft output, each position's extrinsic LLR.
     """
 
     word: Bits = field(hash=False)
@@ -49,6 +50,7 @@ class Result:
     ranks: Pattern
     queries: int
     late: bool = False
+    extrinsic: NDArray[np.int8] | None = field(default=None, hash=False)
 
     @property
     def weight(self) -> int:
@@ -70,22 +72,34 @@ class Frame:
         positions: Entry r − 1 is the position of rank r: the paper's π1.
         columns: Entry r is the parity-check column of rank r. Rank 0, no rank, has column 0.
         syndrome: The syndrome of the hard decision.
+        magnitudes: Entry r is the saturated magnitude of rank r, for every rank; 0 for rank 0.
     """
 
     hard: Bits
     positions: NDArray[np.intp]
     columns: list[int]
     syndrome: int
+    magnitudes: list[int]
 
     @classmethod
     def receive(cls, config: Config, llrs: ArrayLike) -> Self:
         """Saturate, decide and rank one frame of LLRs."""
         values = one_frame(llrs, config.code.n).astype(np.int16)
         hard = (values < 0).astype(np.uint8)
-        positions = np.argsort(np.minimum(np.abs(values), config.max_magnitude), kind="stable")
+        magnitudes = np.minimum(np.abs(values), config.max_magnitude)
+        positions = np.argsort(magnitudes, kind="stable")
         columns = config.checks.columns
         ranked = [0] + [columns[position] for position in positions[: config.ranks].tolist()]
-        return cls(hard, positions, ranked, gf2.combine(columns, gf2.pack(hard)))
+        syndrome = gf2.combine(columns, gf2.pack(hard))
+        return cls(hard, positions, ranked, syndrome, [0, *magnitudes[positions].tolist()])
+
+    def metric(self, pattern: Pattern) -> int:
+        """The sum of a pattern's magnitudes."""
+        return sum(self.magnitudes[rank] for rank in pattern)
+
+    def llr_key(self, pattern: Pattern) -> tuple[int, int, int, Pattern]:
+        """The key that puts candidates in order under the ``llr`` metric, best first."""
+        return self.metric(pattern), *sort_key(pattern)
 
     def relative_syndrome(self, pattern: Pattern) -> int:
         """The syndrome after flipping a pattern, from that of the hard decision."""

@@ -1,7 +1,7 @@
 """Linear algebra over GF(2). A vector is an ``int`` whose bit i is position i."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -98,6 +98,14 @@ def echelon(rows: Iterable[int], positions: Iterable[int]) -> tuple[dict[int, in
             reduced = {at: row ^ pivot if row & bit else row for at, row in reduced.items()}
             reduced[position] = pivot
     return reduced, rest
+
+
+def solver(vectors: Sequence[int]) -> Callable[[int], Iterator[int]]:
+    """A function from a sum of some of these independent vectors to their indices."""
+    width = max(vectors, default=0).bit_length()
+    reduced, _ = echelon((each | 1 << (width + i) for i, each in enumerate(vectors)), range(width))
+    rows = [reduced.get(position, 0) >> width for position in range(width)]
+    return lambda total: support(combine(rows, total))
 
 
 def null_space(rows: Iterable[int], length: int, *, early: bool = True) -> tuple[int, ...]:

@@ -1,5 +1,9 @@
 """The golden model: the plain decoder's result, quickly and at any limit."""
 
+from bisect import insort
+from functools import partial
+from typing import NamedTuple
+
 from numpy.typing import ArrayLike
 
 from .config import Config
@@ -8,12 +12,18 @@ from .elimination import Elimination
 from .frame import Frame, Result
 from .order import Pattern, sort_key
 from .queries import count_queries
+from .soft import extrinsic_llrs
 
 
-def winner(config: Config, frame: Frame) -> Pattern | None:
+class Search(NamedTuple):
+    """The candidates that were kept, best first, and under the ``llr`` metric the guesses tried."""
+
+    kept: tuple[Pattern, ...]
+    guesses: int = 0
+
+
+def _first(config: Config, frame: Frame) -> Search:
     """The first pattern within the limit that makes the syndrome zero."""
-    if frame.syndrome == 0:
-        return ()
     redundancy = config.code.redundancy
     elimination = Elimination(frame, redundancy, redundancy)
     best, found = sort_key(config.limit.last), False
@@ -25,30 +35,60 @@ def winner(config: Config, frame: Frame) -> Pattern | None:
         key = sort_key(elimination.complete(guess)[0])
         if key <= best:
             best, found = key, True
-    return best[2] if found else None
+    return Search((best[2],) if found else ())
 
 
-def outcome(config: Config, frame: Frame) -> tuple[Pattern | None, bool]:
-    """The pattern that the hardware flips, and whether the deadline cut its search short."""
-    late, best = best_in_time(config, frame)
-    return best if late else winner(config, frame), late
+def _likeliest(config: Config, frame: Frame) -> Search:
+    """The best candidates under the ``llr`` metric."""
+    redundancy, most = config.code.redundancy, config.limit.weight
+    elimination = Elimination(frame, redundancy, redundancy)
+    kept: list[Pattern] = []
+    tried, reached = 0, -1
+    # The stop moves with the best candidate, so the guesses are listed a stretch at a time.
+    while reached < (stop := min(most, sum(kept[0]) + config.stop_margin) if kept else 0):
+        listed = elimination.guesses(partial(int, stop))
+        for guess in sorted((each for each in listed if sum(each) > reached), key=sum):
+            if kept and sum(guess) > sum(kept[0]) + config.stop_margin:
+                return Search(tuple(kept), tried)
+            insort(kept, elimination.complete(guess)[0], key=frame.llr_key)
+            del kept[config.kept :]
+            tried += 1
+        reached = stop
+    return Search(tuple(kept), tried)
 
 
-def result_of(config: Config, frame: Frame, first: Pattern | None) -> Result:
-    """The result of a frame whose :func:`winner` is known."""
-    late, best = best_in_time(config, frame)
-    ranks = best if late else first
-    last = config.limit.last if first is None else first
+def search(config: Config, frame: Frame) -> Search:
+    """What a search finds if it has all the time that it needs."""
+    if frame.syndrome == 0 and not config.soft_output:
+        return Search(((),))
+    return (_likeliest if config.metric == "llr" else _first)(config, frame)
+
+
+def outcome(config: Config, frame: Frame) -> tuple[tuple[Pattern, ...], bool]:
+    """The candidates that the hardware ends with, and whether the deadline cut its search short."""
+    late, kept = best_in_time(config, frame)
+    return kept if late else search(config, frame).kept, late
+
+
+def result_of(config: Config, frame: Frame, whole: Search) -> Result:
+    """The result of a frame whose ``whole`` search is known."""
+    late, kept = best_in_time(config, frame)
+    kept, queries = kept if late else whole.kept, whole.guesses
+    last = whole.kept[0] if whole.kept else config.limit.last
+    if config.metric == "logistic" and last:
+        queries = count_queries(frame, config.p, config.code.redundancy, last)
+    ranks = kept[0] if kept else ()
     return Result(
-        word=frame.flipped(ranks or ()),
-        found=ranks is not None,
-        ranks=ranks or (),
-        queries=count_queries(frame, config.p, config.code.redundancy, last) if last else 0,
+        word=frame.flipped(ranks),
+        found=bool(kept),
+        ranks=ranks,
+        queries=queries,
         late=late,
+        extrinsic=extrinsic_llrs(frame, kept) if config.soft_output else None,
     )
 
 
 def decode(config: Config, llrs: ArrayLike) -> Result:
     """Decode one frame of whole-number LLRs exactly as the hardware does."""
     frame = Frame.receive(config, llrs)
-    return result_of(config, frame, winner(config, frame))
+    return result_of(config, frame, search(config, frame))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import gf2
 from .config import Config
 from .order import Pattern
-from .status import MISFRAMED, port_values
+from .status import MISFRAMED, Answer, answer
 
 
 def packet(config: Config, llrs: ArrayLike) -> bytes:
@@ -27,13 +27,14 @@ def llrs_of(config: Config, data: bytes) -> NDArray[np.int8]:
     return np.frombuffer(data, dtype=np.int8)[: config.code.n]
 
 
-def expected_output(config: Config, data: bytes) -> tuple[int, int]:
-    """The ``tdata`` and ``tuser`` that the model gives for a packet."""
-    llrs = llrs_of(config, data)
-    if not is_well_framed(config, data):
-        return gf2.pack(llrs < 0), MISFRAMED
-    word, user = port_values(config, llrs)
-    return gf2.pack(word), user
+def expected_output(config: Config, data: bytes) -> tuple[int, int, bytes]:
+    """The ``tdata``, the ``tuser`` and the soft packet, if any, that a packet must give."""
+    llrs, size = llrs_of(config, data), config.soft_output * config.beats * config.llrs_per_beat
+    word, user, extrinsic = Answer((llrs < 0).astype(np.uint8), MISFRAMED)
+    if is_well_framed(config, data):
+        word, user, extrinsic = answer(config, llrs)
+    soft = b"" if extrinsic is None else extrinsic.tobytes()
+    return gf2.pack(word), user, soft.ljust(size, b"\0")
 
 
 def beats_of(config: Config, packets: Sequence[bytes]) -> list[tuple[int, bool]]:

@@ -1,19 +1,32 @@
-"""The decoder's output beat: a word, and its status in ``tuser``."""
+"""What the decoder's ports say of a frame."""
 
-from numpy.typing import ArrayLike
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .config import Config
 from .frame import Frame
 from .gf2 import Bits
 from .golden import outcome
+from .soft import extrinsic_llrs
 
 FOUND, MISFRAMED, LATE = 1, 2, 4
 WEIGHT_SHIFT = 16
 
 
-def port_values(config: Config, llrs: ArrayLike) -> tuple[Bits, int]:
-    """The word and the ``tuser`` that a well-formed frame must give."""
+class Answer(NamedTuple):
+    """A frame's word, its ``tuser`` and, with soft output, its extrinsic LLRs."""
+
+    word: Bits
+    user: int
+    extrinsic: NDArray[np.int8] | None = None
+
+
+def answer(config: Config, llrs: ArrayLike) -> Answer:
+    """What a well-formed frame must give."""
     frame = Frame.receive(config, llrs)
-    ranks, late = outcome(config, frame)
-    user = 0 if ranks is None else FOUND | sum(ranks) << WEIGHT_SHIFT
-    return frame.flipped(ranks or ()), user | LATE * late
+    kept, late = outcome(config, frame)
+    user = FOUND | sum(kept[0]) << WEIGHT_SHIFT if kept else 0
+    soft = extrinsic_llrs(frame, kept) if config.soft_output else None
+    return Answer(frame.flipped(kept[0] if kept else ()), user | LATE * late, soft)

@@ -3,11 +3,11 @@
 from functools import partial
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.logic import delay, encode, one_hot, register, split_first, wire
+from ..blocks.logic import delay, encode, one_hot, or_all, register, split_first, wire
 from ..blocks.storage import ram
 from ..blocks.streams import flow
 from ..layouts import Layouts, copy_fields
@@ -15,6 +15,8 @@ from ..layouts import Layouts, copy_fields
 
 class Flipper(wiring.Component):
     """Turns a search's pattern into the mask of the positions to flip, a rank a clock.
+
+    With soft output, the ranks of all kept candidates go through together, each to its own masks.
 
     It notes each rank's position as ``positions`` goes by during the search of ``slot``. It takes
     a result every 2 clocks and one for each rank, and offers its mask 3 clocks after that.
@@ -37,15 +39,17 @@ class Flipper(wiring.Component):
         advance = wire(m, ~self.o.valid | self.o.ready, "advance")
         stage = partial(register, m, enable=advance)
 
-        held = Signal(layouts.result, reset_less=True)
+        held = register(m, self.i.payload, "held", enable=self.i.ready)
+        pending = Signal(layouts.config.ranks, reset_less=True)
         busy = Signal()
-        first, rest = split_first(m, held.pattern, "pending")
-        more = wire(m, held.found & held.pattern.any(), "more")
+        first, rest = split_first(m, pending, "pending")
+        more = wire(m, held.found & pending.any(), "more")
         m.d.comb += self.i.ready.eq(~busy)
         with m.If(~busy):
-            m.d.sync += [held.eq(self.i.payload), busy.eq(self.i.valid)]
+            patterns = [self.i.payload.pattern, *self.i.payload.rivals]
+            m.d.sync += [pending.eq(or_all(patterns)), busy.eq(self.i.valid)]
         with m.Elif(advance):
-            m.d.sync += [held.pattern.eq(rest), busy.eq(more)]
+            m.d.sync += [pending.eq(rest), busy.eq(more)]
 
         picked = stage(first, "picked")
         rank = stage(encode(picked, range(1, len(picked) + 1)), "rank")
@@ -55,15 +59,22 @@ class Flipper(wiring.Component):
         active = delay(m, busy & more, 4, "active", enable=advance, reset=True)
         # A frame's last turn holds no rank, so it can skip the last stage.
         closing = delay(m, busy & ~more, 3, "closing", enable=advance, reset=True)
-        status = delay(m, held, 3, "status", enable=advance)
+        result = stage(held, "result")
+        status = Signal(layouts.status)
+        m.d.comb += copy_fields(status, delay(m, result, 2, "status", enable=advance))
 
-        out = Signal(layouts.correction)
+        out = Signal(layouts.correction, reset_less=True)
         flip = wire(m, Mux(active, one_hot(position, len(out.flips)), 0), "flip")
+        # The masks begin anew once they are taken, and after a reset.
+        fresh = Signal(init=1)
         with m.If(advance):
-            m.d.sync += [
-                *copy_fields(out, status),
-                out.flips.eq(Mux(self.o.valid, 0, out.flips) | flip),
-                self.o.valid.eq(closing),
-            ]
+            m.d.sync += [*copy_fields(out, status), self.o.valid.eq(closing), fresh.eq(closing)]
+        patterns, masks = [result.pattern, *result.rivals], [out.flips, *out.rivals]
+        for i, (pattern, mask) in enumerate(zip(patterns, masks, strict=True)):
+            owns = Const(1)
+            if len(patterns) > 1:
+                owns = delay(m, (pattern & picked).any(), 3, f"owns{i}", enable=advance)
+            with m.If(advance):
+                m.d.sync += mask.eq(Mux(fresh, 0, mask) | Mux(owns, flip, 0))
         m.d.comb += self.o.payload.eq(out)
         return m

@@ -7,12 +7,16 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.logic import register, wire
+from ..blocks.streams import flow
 from ..buses.axis import word_stream
 from ..layouts import Layouts
 
 
 class Output(wiring.Component):
-    """Sends the words in order, at best one a clock and a clock after their parts are there."""
+    """Sends the words in order, at best one a clock and a clock after their parts are there.
+
+    The soft output sees each frame's correction on ``taken``, and can ``hold`` the next one back.
+    """
 
     def __init__(self, layouts: Layouts) -> None:
         self._layouts = layouts
@@ -21,6 +25,8 @@ class Output(wiring.Component):
                 "words": In(stream.Signature(layouts.word)),
                 "corrections": In(stream.Signature(layouts.correction)),
                 "m_axis": Out(word_stream(layouts.config.code.n)),
+                "taken": Out(flow(layouts.correction)),
+                "hold": In(1),
             }
         )
 
@@ -28,7 +34,8 @@ class Output(wiring.Component):
         m = Module()
         axis, word, correction = self.m_axis, self.words.payload, self.corrections.payload
         advance = wire(m, ~axis.tvalid | axis.tready, "advance")
-        complete = wire(m, self.words.valid & (self.corrections.valid | ~word.searched), "complete")
+        waiting = self.words.valid & ~self.hold
+        complete = wire(m, waiting & (self.corrections.valid | ~word.searched), "complete")
         data = word.hard ^ Mux(word.searched, correction.flips, 0)
         found = Mux(word.searched, correction.found, ~word.misframed)
         late = word.searched & correction.late
@@ -36,7 +43,10 @@ class Output(wiring.Component):
         user = Cat(found, word.misframed, late, Const(0, 13), weight)
         m.d.comb += [
             self.words.ready.eq(advance & complete),
-            self.corrections.ready.eq(advance & self.words.valid & word.searched),
+            self.corrections.ready.eq(advance & waiting & word.searched),
+            self.taken.valid.eq(self.words.ready),
+            self.taken.payload.eq(correction),
+            self.taken.payload.found.eq(word.searched & correction.found),
             axis.tvalid.eq(register(m, complete, "valid", enable=advance, reset=True)),
             axis.tdata.eq(register(m, data, "data", enable=advance)),
             axis.tuser.eq(register(m, user, "user", enable=advance)),

@@ -157,6 +157,14 @@ def plus(value: Value, constant: int) -> Value:
     return Cat(bits)
 
 
+def negated(value: Value, condition: Value) -> Value:
+    """``-value`` at the same width if ``condition``, else ``value``.
+
+    Negation flips the bits above the lowest one; written out, it needs no carry chain.
+    """
+    return Cat(value[i] ^ (condition & value[:i].any()) for i in range(len(value)))
+
+
 def add_modulo(m: Module, a: Value, b: Value, modulus: int, name: str) -> Signal:
     """The sum of two residues, as plain logic."""
     width = bits_for(modulus - 1)

@@ -37,6 +37,9 @@ def register_writes(core: Config, new: Config) -> list[tuple[int, int]]:
             raise InputError(f"{name} is {wanted}, but the core was built for at most {most}")
     if new.llr_bits != core.llr_bits:
         raise InputError(f"the core has {core.llr_bits}-bit LLRs, so it cannot take {new.llr_bits}")
+    if new.rule != core.rule:
+        ours, theirs = (each.rule or "the logistic metric" for each in (core, new))
+        raise InputError(f"the core was built for {ours}, so it cannot take {theirs}")
     layouts = Layouts(core)
     limit = layouts.limit.const(layouts.limit_fields(new.limit.last)).as_bits()
     writes = [(SHAPE, new.code.n - 1 | new.checks.all_ones << ALL_ONES_BIT)]

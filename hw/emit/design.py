@@ -30,15 +30,15 @@ def _component(config: Config, top: str, asic: bool) -> Decoder | PatternSource:
 
 def _command(config: Config, name: str, top: str, asic: bool) -> str:
     """The command that makes this design again."""
-    rows = config.constraint_rows
+    rows, by_weight = config.constraint_rows, config.max_weight or config.metric == "llr"
     options = {
         "--name": name,
         "--top": top,
         "--engine": config.engine,
         "--constraints": None if rows else config.p,
         "--constraint-rows": ",".join(map(str, rows)) if rows else None,
-        "--budget": config.limit.count if config.max_weight is None else None,
-        "--max-weight": config.max_weight,
+        "--budget": None if by_weight else config.limit.count,
+        "--max-weight": config.limit.weight if by_weight else None,
         "--max-cycles": config.max_cycles,
         "--checkers": config.checkers,
         "--llr-bits": config.llr_bits,
@@ -46,7 +46,11 @@ def _command(config: Config, name: str, top: str, asic: bool) -> str:
         "--frame-buffers": config.slots,
         **{f"--{name.replace('_', '-')}": value for name, value in config.additions.items()},
     }
-    words = [f"{flag} {value}" for flag, value in options.items() if value is not None]
+    words = [
+        flag if value is True else f"{flag} {value}"
+        for flag, value in options.items()
+        if value is not None
+    ]
     words += ["--programmable"] * config.programmable + ["--asic"] * asic
     code = re.sub("^-", "./-", config.code.name)
     return f"orbgrand generate {shlex.join([code, *config.code.flags])} {' '.join(words)} -o ."

@@ -41,7 +41,7 @@ def check_name(name: str) -> str:
         )
     if name in _KEYWORDS:
         raise InputError(f"the name {name!r} is a Verilog or SystemVerilog keyword: choose another")
-    if re.fullmatch(r"clk|rst|stop|[sm]_axis_t[a-z]+|s_axil_[a-z]+", name):
+    if re.fullmatch(r"clk|rst|stop|[sm]_axis_(soft_)?t[a-z]+|s_axil_[a-z]+", name):
         raise InputError(f"the name {name!r} is kept for a port of the module: choose another")
     return name
 

@@ -9,11 +9,19 @@ Prose = tuple[str, dict[str, str]]
 def decoder_prose(config: Config) -> Prose:
     """The decoder's."""
     n, lanes, limit = config.code.n, config.llrs_per_beat, config.limit
-    summary = (
-        f"It takes frames of {n} LLRs and returns a word for each, in order. It tries patterns of "
-        "the least reliable positions by rising logistic weight, and flips the first that gives a "
-        f"codeword. It gives up after {limit.count} patterns, at weight {limit.weight}."
-    )
+    summary = f"It takes frames of {n} LLRs and returns a word for each, in order. "
+    if config.metric == "llr":
+        summary += (
+            f"It guesses among the least reliable positions up to logistic weight {limit.weight}, "
+            "completes each guess to a codeword, and returns the one whose flips have the least "
+            "sum of magnitudes."
+        )
+    else:
+        summary += (
+            "It tries patterns of the least reliable positions by rising logistic weight, and "
+            f"flips the first that gives a codeword. It gives up after {limit.count} patterns, at "
+            f"weight {limit.weight}."
+        )
     notes = {
         "s_axis": (
             f"AXI4-Stream of LLRs. A frame is {config.beats} beats of {lanes} signed bytes, the "
@@ -28,6 +36,11 @@ def decoder_prose(config: Config) -> Prose:
             "  tuser[31:16]  the logistic weight of the pattern that was flipped"
         ),
     }
+    if config.soft_output:
+        notes["m_axis_soft"] = (
+            f"AXI4-Stream of extrinsic LLRs from the {config.kept} best codewords: a packet for "
+            "each frame, in the input's format. An abandoned or misframed frame gives zeros."
+        )
     if config.programmable:
         notes["s_axil"] = "AXI4-Lite, to load another code. The data sheet has the registers."
     return summary, notes

@@ -6,7 +6,7 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.logic import below, register, wire
+from ..blocks.logic import below, negated, register, wire
 from ..blocks.streams import flow, next_seat, occupancy
 from ..buses.axis import axi_stream
 from ..layouts import Layouts
@@ -15,8 +15,7 @@ from ..layouts import Layouts
 def _magnitude(m: Module, byte: Value, bits: int, name: str) -> Value:
     """The absolute value of a signed byte, saturated to ``bits``."""
     negative = byte[7]
-    # Negation flips the bits above the lowest one; written out, it needs no carry chain.
-    low = wire(m, Cat(byte[i] ^ (negative & byte[:i].any()) for i in range(bits)), name)
+    low = wire(m, negated(byte[:bits], negative), name)
     large = Mux(negative, ~byte[bits:].all() | ~byte[:bits].any(), byte[bits:].any())
     return Mux(large, (1 << bits) - 1, low)
 
@@ -62,7 +61,7 @@ class Ingest(wiring.Component):
         none_held, full = occupancy(m, finish, self.release, layouts.geometry.capacity, "frames")
         core, slot = next_seat(m, finish, 1 if config.wide else config.cores, layouts.slot)
 
-        paused, misframed = Const(0), padding | excess
+        paused, misframed, closing = Const(0), padding | excess, at_end
         spare = Cat(at_end & (lane > (config.code.n - 1) % lanes) for lane in range(lanes))
         if config.programmable:
             between = Signal(init=1)
@@ -75,6 +74,7 @@ class Ingest(wiring.Component):
             with m.If(finish):
                 m.d.sync += between.eq(1)
             m.d.comb += self.empty.eq(between & none_held)
+            closing = at_last
             paused = self.pause & between
             ended_wrong = register(m, ~at_last, "ended_wrong", enable=~padding)
             misframed = Mux(padding, ended_wrong, excess | ~at_last)
@@ -102,6 +102,8 @@ class Ingest(wiring.Component):
             beat.core.eq(core),
             beat.last.eq(at_end),
             beat.misframed.eq(misframed),
+            beat.spare.eq(spare),
+            beat.closing.eq(closing),
         ]
         padded = register(m, Mux(padding, -1, spare)[:lanes], "padded")
         valid = register(m, emit, "valid", reset=True)

@@ -57,6 +57,7 @@ class Merger(wiring.Component):
                 "take": In(1),
                 "primed": Out(1),
                 "position": Out(layouts.position),
+                "magnitude": Out(layouts.reliability),
             }
         )
 
@@ -107,5 +108,9 @@ class Merger(wiring.Component):
             links = parents
         [root] = links
         primed = delay(m, fetched, layouts.geometry.merge_latency - 3, "primed", reset=True)
-        m.d.comb += [root.take.eq(self.take), self.position.eq(root.item), self.primed.eq(primed)]
+        m.d.comb += [
+            root.take.eq(self.take),
+            Cat(self.position, self.magnitude).eq(root.item),
+            self.primed.eq(primed),
+        ]
         return m

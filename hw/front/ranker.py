@@ -70,12 +70,13 @@ class Ranker(wiring.Component):
             rank.eq(Mux(self.running, rank + 1, 1)),
             spent.eq(self.running & (spent | (rank == layouts.config.ranks))),
         ]
-        position = select(zip(reading, (tree.position for tree in trees), strict=True))
+        heads, out = [Cat(tree.position, tree.magnitude) for tree in trees], self.positions.payload
+        head = select(zip(reading, heads, strict=True)) if count > 1 else heads[0]
         m.d.comb += [
             self.o.valid.eq((upcoming & ~idle & Cat(tree.primed for tree in trees)).any()),
             self.o.payload.eq(select(zip(upcoming, jobs, strict=True)) if count > 1 else jobs[0]),
             self.positions.valid.eq(self.running & ~spent),
-            self.positions.payload.rank.eq(rank),
-            self.positions.payload.position.eq(position if count > 1 else trees[0].position),
+            out.rank.eq(rank),
+            Cat(out.position, out.magnitude).eq(head),
         ]
         return m

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -13,6 +13,8 @@ from ..layouts import Layouts
 
 class SyndromeUnit(wiring.Component):
     """Sends every frame's hard decision to ``words``, and only frames in error to ``jobs``.
+
+    Soft output needs a search of every well-formed frame.
 
     ``columns`` must hold the parity-check columns of the beat that was on ``i`` one clock before.
     Both outputs come four clocks after a frame's last beat.
@@ -47,7 +49,8 @@ class SyndromeUnit(wiring.Component):
         restart = Signal(init=1)
         with m.If(valids[2]):
             m.d.sync += [total.eq(Mux(restart, 0, total) ^ share), restart.eq(beats[2].last)]
-        searched = register(m, total.any() & ~beats[3].misframed, "searched")
+        wanted = Const(1) if config.soft_output else total.any()
+        searched = register(m, wanted & ~beats[3].misframed, "searched")
 
         hard = Signal(config.beats * config.llrs_per_beat, reset_less=True)
         with m.If(valids[3]):

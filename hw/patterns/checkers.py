@@ -1,20 +1,28 @@
 """The full-width syndrome checkers."""
 
+import operator
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from ...model.cycles.geometry import CHECK_LATENCY
-from ..blocks.logic import delay, register, xor_all
+from ..blocks.logic import delay, register, tree, xor_all
 from ..blocks.storage import ram
 from ..blocks.streams import flow
 from ..layouts import Layouts
 
 
+def _row(layouts: Layouts) -> StructLayout:
+    return StructLayout(
+        {key: layouts.entry[key].shape for key in ("column", "magnitude", "barred")}
+    )
+
+
 class Checkers(wiring.Component):
-    """Adds the columns of each pattern's ranks to ``syndrome``.
+    """Adds the columns of each pattern's ranks to ``syndrome``, and sums their magnitudes.
 
     Every place has its own table of columns, no deeper than the ranks it can hold. The prefix's
     tables and partial syndrome serve all checkers. A column can be used two clocks after it
@@ -41,29 +49,36 @@ class Checkers(wiring.Component):
         entry = register(m, Mux(self.columns.valid, self.columns.payload.as_value(), 0), "entry")
         entry = layouts.entry(entry)
 
-        def column(rank: Value, name: str, *more: Value) -> Value:
-            write = (~entry.rank[len(rank) :].any(), entry.rank, Cat(entry.column, *more))
-            return ram(m, name, write=write, read=rank)
+        def look_up(rank: Value, name: str) -> Any:
+            stored = Cat(entry.column, entry.magnitude, entry.barred)
+            write = (~entry.rank[len(rank) :].any(), entry.rank, stored)
+            return _row(layouts)(ram(m, name, write=write, read=rank))
 
-        prefix = [column(batch[f"place{k}"], f"place{k}") for k in layouts.prefix_places]
-        partial = register(m, xor_all([Const(0, layouts.column), *prefix]), "partial")
+        def add(rows: list[Any], name: str) -> Any:
+            """The rows' columns and magnitudes, each summed, a clock later."""
+            metric = tree(operator.add, (row.magnitude for row in rows))[: layouts.metric]
+            column = xor_all([Const(0, layouts.column), *(row.column for row in rows)])
+            return register(m, column, name), register(m, metric, f"{name}_metric")
+
+        prefix = [look_up(batch[f"place{k}"], f"place{k}") for k in layouts.prefix_places]
+        partial = add(prefix, "partial")
         out = self.o.payload
         m.d.comb += [
             out.batch.eq(delay(m, batch, CHECK_LATENCY, "batch")),
             self.o.valid.eq(delay(m, self.i.valid, CHECK_LATENCY, "valid", reset=True)),
         ]
         for checker, top in enumerate(batch.tops):
-            lower = [column(top[place], f"{place}{checker}") for place in ("third", "second")]
-            lower = register(m, xor_all(lower), f"lower{checker}")
+            lower = [look_up(top[place], f"{place}{checker}") for place in ("third", "second")]
             # The deepest table may be a block RAM, whose output takes most of a clock.
-            upper = column(top.first, f"first{checker}", entry.barred)
-            upper = register(m, upper, f"upper{checker}")
-            upper, barred = upper[: layouts.column], upper[layouts.column :]
-            syndrome = xor_all([self.syndrome, partial, lower, upper])
+            upper = register(m, look_up(top.first, f"first{checker}"), f"upper{checker}")
+            shares = [partial, add(lower, f"lower{checker}"), (upper.column, upper.magnitude)]
+            syndrome = xor_all([self.syndrome, *(column for column, _ in shares)])
+            metric = tree(operator.add, (metric for _, metric in shares))[: layouts.metric]
             valid = delay(m, self.i.valid & top.valid, 2, f"top{checker}", reset=True)
-            valid = register(m, valid & ~barred.any(), f"allowed{checker}", reset=True)
+            valid = register(m, valid & ~upper.barred.any(), f"allowed{checker}", reset=True)
             m.d.comb += [
                 out.syndromes[checker].eq(register(m, syndrome, f"syndrome{checker}")),
+                out.metrics[checker].eq(register(m, metric, f"metric{checker}")),
                 out.batch.tops[checker].valid.eq(valid),
             ]
         return m

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
@@ -30,7 +30,8 @@ class ClassCounter(wiring.Component):
     can weigh. With ``alternate``, only even sizes are counted if ``even``, else only odd ones:
     patterns that break the all-ones constraint are never generated.
 
-    In the ``solve`` engine the count begins at the weight of the lightest pair.
+    In the ``solve`` engine the count begins at the weight of the lightest pair. With soft
+    output it leaves out single ranks.
     """
 
     def __init__(self, layouts: Layouts) -> None:
@@ -62,22 +63,27 @@ class ClassCounter(wiring.Component):
         )
         more = Mux(self.alternate, larger[1], larger[0])
 
+        # Each weight opens with one rank or with two, of this least weight.
+        pairs = Const(1) if layouts.config.soft_output else even
+        least, ceiling = Mux(even, 3, self.lowest), Mux(even, 3, self.lowest + 1)
+        if layouts.config.soft_output:
+            least, ceiling = Cat(1, self.lowest), self.lowest + 2
+
         def open_weight(weight: Any, slack: Any) -> list[Any]:
             return [
                 now.weight.eq(weight),
                 next_weight.eq(weight + 1),
-                now.size.eq(Mux(even, 2, 1)),
+                now.size.eq(Mux(pairs, 2, 1)),
                 now.slack.eq(slack),
-                now.ceiling.eq(Mux(even, 3, self.lowest + 1)),
+                now.ceiling.eq(ceiling),
             ]
 
         with m.If(~self.o.valid):
             if layouts.config.engine == "solve":
                 first = self.lightest[1]
-                m.d.sync += [*open_weight(first, first - self.lowest), larger.eq(1)]
+                m.d.sync += [*open_weight(first, first - least), larger.eq(~pairs)]
             else:
-                first = wire(m, Mux(even, 3, self.lowest), "first_weight")
-                m.d.sync += [*open_weight(first, 0), larger.eq(0)]
+                m.d.sync += [*open_weight(wire(m, least, "first_weight"), 0), larger.eq(0)]
             m.d.sync += self.o.valid.eq(self.start)
         with m.Elif(self.o.ready):
             with m.If(more):
@@ -89,6 +95,6 @@ class ClassCounter(wiring.Component):
                     larger.eq(Mux(self.alternate, larger[2:], larger[1:])),
                 ]
             with m.Else():
-                m.d.sync += open_weight(next_weight, next_weight - Mux(even, 3, self.lowest))
-                m.d.sync += larger.eq(Mux(even, fits[1:], fits))
+                m.d.sync += open_weight(next_weight, next_weight - least)
+                m.d.sync += larger.eq(Mux(pairs, fits[1:], fits))
         return m

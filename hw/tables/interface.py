@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module, Value
+from amaranth import Cat, Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -45,10 +45,11 @@ class CodeTables(wiring.Component):
     def _answer(self, m: Module, core: int, column: Value, limit: Any, all_ones: Any) -> None:
         """Drive a core's lookup, given a table's answer to its position of the clock before."""
         port, name = self.cores[core], f"core{core}"
+        ranked, out = port.positions.payload, port.columns.payload
         valid = register(m, port.positions.valid & port.running, f"{name}_valid")
         m.d.comb += [
-            port.columns.payload.column.eq(register(m, column, f"{name}_column")),
-            port.columns.payload.rank.eq(delay(m, port.positions.payload.rank, 2, f"{name}_rank")),
+            out.column.eq(register(m, column, f"{name}_column")),
+            Cat(out.rank, out.magnitude).eq(delay(m, Cat(ranked.rank, ranked.magnitude), 2, name)),
             port.columns.valid.eq(register(m, valid & port.running, f"{name}_still_valid")),
             port.limit.eq(limit),
             port.all_ones.eq(all_ones),

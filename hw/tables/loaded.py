@@ -6,7 +6,7 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.logic import register, wire
+from ..blocks.logic import delay, register, wire
 from ..blocks.storage import ram, rom
 from ..buses.axi_lite import WRITE, RegisterPort, axi_lite
 from ..buses.registers import ALL_ONES_BIT, CONTROL, LIMIT, SHAPE, register_writes, word_count
@@ -98,11 +98,15 @@ class LoadedCode(CodeTables):
         is_column = wire(m, valid & write.address[-1], "is_column")
         position = write.address[3:][: layouts.position]
         lane, beat = position[: layouts.lane_index], position[layouts.lane_index :]
+        length = register(m, self.last_position + 1, "length")
         for core, port in enumerate(self.cores):
             read = Cat(port.positions.payload.position | Const(0, len(position)), bank)
             name, at = f"by_position{core}", Cat(position, ~bank)
             column = self._table(m, name, is_column, write, at, read)
             self._answer(m, core, column, limit, shape[ALL_ONES_BIT])
+            rank = port.positions.payload.rank
+            absent = (rank > layouts.limit(limit[: layouts.limit.size]).weight) | (rank > length)
+            m.d.comb += port.columns.payload.absent.eq(delay(m, absent, 2, f"absent{core}"))
         lanes = [
             self._table(
                 m,

@@ -36,15 +36,16 @@ def tested_windows(geometry: Geometry, frame: Frame) -> Iterator[TestedWindow]:
     return sieve(generate(), geometry, lanes, config.limit.last)
 
 
-def filter_cycles(geometry: Geometry, frame: Frame) -> Iterator[tuple[Cycle, Pattern | None]]:
+def filter_cycles(geometry: Geometry, frame: Frame) -> Iterator[tuple[Cycle, tuple[Pattern, ...]]]:
     """Each clock of the search, with the result if the search were to end on it."""
     steps = schedule(tested_windows(geometry, frame), geometry, start=FIRST_COLUMN)
-    hit, done = None, False
+    hit: tuple[Pattern, ...] = ()
+    done = False
     for tested, batch in steps:
         checks = tuple((s, frame.relative_syndrome(s)) for s in batch.patterns) if batch else ()
         yield Cycle(tested, checks), hit
         if done:
             return
         # A syndrome takes one more clock to be compared with zero.
-        hit = next((pattern for pattern, syndrome in checks if syndrome == 0), None)
-        done = hit is not None or (batch is not None and batch.final)
+        hit = tuple(pattern for pattern, syndrome in checks if syndrome == 0)[:1]
+        done = bool(hit) or (batch is not None and batch.final)

@@ -158,9 +158,28 @@ class Geometry:
     def lone_reach(self) -> int:
         """The highest rank at which a hit of one rank is sure to win.
 
-        Two hits differ by a codeword, so any other holds d − 1 other ranks.
+        Two hits differ by a codeword, so any other holds d − 1 other ranks. They weigh at least
+        1 + … + (d − 1), and one of them has at least the magnitude of rank d − 1.
         """
-        return min(self.config.ranks, max(1, triangle(self.distance - 1)))
+        config, others = self.config, self.distance - 1
+        if config.soft_output:
+            return 0
+        return min(config.ranks, max(1, others if config.metric == "llr" else triangle(others)))
+
+    @property
+    def longest(self) -> int:
+        """The most ranks that a search's result can name."""
+        config = self.config
+        if config.metric == "logistic":
+            return self.largest
+        return min(config.ranks, config.p + config.kept * self.places)
+
+    @property
+    def heaviest(self) -> int:
+        """The highest logistic weight of a result."""
+        config = self.config
+        pivots = range(max(0, config.ranks - config.p) + 1, config.ranks + 1)
+        return config.limit.weight + sum(pivots) * (config.metric == "llr")
 
     @property
     def triage_reach(self) -> int:

@@ -12,8 +12,8 @@ def _to_merger(geometry: Geometry) -> int:
 
 
 def _flipping(geometry: Geometry) -> int:
-    """The clocks that one result can keep the next from the flipper."""
-    return 2 + geometry.largest
+    """The clocks that one result can keep the next from the flipper, or from the soft output."""
+    return max(2 + geometry.longest, geometry.config.soft_output * (geometry.core_beats + 1))
 
 
 def idle_latency(geometry: Geometry, search: int) -> int:
@@ -30,7 +30,8 @@ def worst_latency(geometry: Geometry, search: int) -> int:
     period = max(busy + 1, _flipping(geometry))
     if not geometry.pooled:
         return (config.slots - 1) * period + idle_latency(geometry, search)
-    # Cores take frames in turn. Dealing and collecting them take two clocks each.
-    period = max(period, geometry.core_beats + 1, 2 * config.cores)
+    # Cores take frames in turn. Dealing one takes two clocks, and so does sending it, or its beats.
+    each = geometry.core_beats + 1 if config.soft_output else 2
+    period = max(period, geometry.core_beats + 1, each * config.cores)
     ahead = geometry.capacity - 1
-    return -(-ahead // config.cores) * period + 2 * ahead + idle_latency(geometry, search)
+    return -(-ahead // config.cores) * period + each * ahead + idle_latency(geometry, search)

@@ -17,7 +17,7 @@ from .window_queue import Cycle
 _ENGINES = {"filter": filter_cycles, "solve": solve_cycles}
 
 
-def _search(config: Config, frame: Frame) -> Iterator[tuple[Cycle, Pattern | None]]:
+def _search(config: Config, frame: Frame) -> Iterator[tuple[Cycle, tuple[Pattern, ...]]]:
     geometry = geometry_of(config)
     if is_searched(geometry, frame):
         yield from _ENGINES[config.engine](geometry, frame)
@@ -32,10 +32,10 @@ def search_cycles(config: Config, llrs: ArrayLike) -> Iterator[Cycle]:
         yield cycle
 
 
-def best_in_time(config: Config, frame: Frame) -> tuple[bool, Pattern | None]:
-    """Whether the deadline cuts a search short, and if so, the best pattern up to then."""
+def best_in_time(config: Config, frame: Frame) -> tuple[bool, tuple[Pattern, ...]]:
+    """Whether the deadline cuts a search short, and if so, the candidates kept by then."""
     if config.max_cycles is not None:
         around = list(islice(_search(config, frame), config.max_cycles - 1, config.max_cycles + 1))
         if len(around) == 2:
             return True, around[0][1]
-    return False, None
+    return False, ()

@@ -15,6 +15,8 @@ def lone_rank(frame: Frame, reach: int) -> int:
 
 def is_searched(geometry: Geometry, frame: Frame) -> bool:
     """Whether a well-formed frame reaches an engine."""
+    if geometry.config.soft_output:
+        return True
     return frame.syndrome != 0 and not lone_rank(frame, geometry.triage_reach)
 
 

@@ -28,11 +28,13 @@ class Cycle:
         checks: The pattern that each busy checker holds, with its syndrome. In the ``solve``
             engine it is a guess, with the syndrome that is left once its pivots have flipped.
         best: The ``solve`` engine's best hit so far.
+        rivals: With soft output, the other candidates kept so far, better ones first.
     """
 
     tested: TestedWindow | None = None
     checks: tuple[tuple[Pattern, int], ...] = ()
     best: Pattern | None = None
+    rivals: tuple[Pattern, ...] = ()
 
 
 def _batches(tested: TestedWindow, checkers: int) -> Iterator[Batch]:

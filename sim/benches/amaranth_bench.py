@@ -23,7 +23,7 @@ def record_amaranth(
     async def bench(ctx: Any) -> None:
         rng = random.Random(traffic.seed)
         beats, offering = deque(beats_of(config, packets)), False
-        while len(recording.outputs) < len(packets) and recording.clocks < timeout:
+        while recording.answered(config.soft_output) < len(packets) and recording.clocks < timeout:
             if not offering and beats and rng.random() >= traffic.idle:
                 data, last = beats.popleft()
                 ctx.set(source.tdata, data)
@@ -31,6 +31,11 @@ def record_amaranth(
                 offering = True
             ctx.set(source.tvalid, offering)
             ctx.set(sink.tready, rng.random() >= traffic.stall)
+            if config.soft_output:
+                soft = decoder.m_axis_soft
+                ctx.set(soft.tready, rng.random() >= traffic.stall)
+                if ctx.get(soft.tvalid & soft.tready):
+                    recording.note_soft(ctx.get(soft.tdata), len(soft.tdata), ctx.get(soft.tlast))
             _, _, taken, sent, word, user, *traces = await ctx.tick().sample(
                 source.tready, sink.tvalid & sink.tready, sink.tdata, sink.tuser, *decoder.traces
             )

@@ -19,11 +19,13 @@ def _pauses(chance: float, seed: int) -> Iterator[bool]:
         yield rng.random() < chance
 
 
-async def power_up(dut: Any, traffic: Traffic) -> tuple[Any, Any]:
-    """Start the clock, reset for one cycle, and return the stream source and sink."""
+async def power_up(dut: Any, traffic: Traffic) -> list[Any]:
+    """Start the clock, reset for one cycle, and return the stream source and then each sink."""
+    outputs = [name for name in ("m_axis", "m_axis_soft") if hasattr(dut, f"{name}_tready")]
     dut.rst.value = 1
     dut.s_axis_tvalid.value = 0
-    dut.m_axis_tready.value = 0
+    for name in outputs:
+        dut[f"{name}_tready"].value = 0
     for name in ("s_axil_awvalid", "s_axil_wvalid", "s_axil_arvalid"):
         if hasattr(dut, name):
             dut[name].value = 0
@@ -31,12 +33,15 @@ async def power_up(dut: Any, traffic: Traffic) -> tuple[Any, Any]:
     await ClockCycles(dut.clk, 1)
     dut.rst.value = 0
     source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
-    sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, dut.rst)
-    for salt, (port, chance) in enumerate([(source, traffic.idle), (sink, traffic.stall)]):
+    sinks = [
+        AxiStreamSink(AxiStreamBus.from_prefix(dut, each), dut.clk, dut.rst) for each in outputs
+    ]
+    for salt, port in enumerate([source, *sinks]):
+        chance = traffic.idle if port is source else traffic.stall
         port.log.setLevel("WARNING")
         if chance:
-            port.set_pause_generator(_pauses(chance, 2 * traffic.seed + salt))
-    return source, sink
+            port.set_pause_generator(_pauses(chance, 3 * traffic.seed + salt))
+    return [source, *sinks]
 
 
 @cocotb.test()
@@ -44,16 +49,19 @@ async def record(dut: Any) -> None:
     """Send the job's packets, and record every word and every clock of every search."""
     packets, traffic, timeout, trace_names = job()
     traces = [getattr(dut.netlist, name) for name in trace_names]
-    source, _ = await power_up(dut, traffic)
+    source, _, *soft = await power_up(dut, traffic)
     for packet in packets:
         source.send_nowait(packet)
     recording, edge = Recording(), RisingEdge(dut.clk)
     known = str.maketrans("XZ", "00")  # Payloads whose flags are low may be unknown.
-    while len(recording.outputs) < len(packets) and recording.clocks < timeout:
+    while recording.answered(bool(soft)) < len(packets) and recording.clocks < timeout:
         await edge
         recording.note(int(str(trace.value).translate(known), 2) for trace in traces)
         if dut.m_axis_tvalid.value and dut.m_axis_tready.value:
             word, user = int(dut.m_axis_tdata.value), int(dut.m_axis_tuser.value)
             recording.outputs.append((recording.clocks, word, user))
+        if soft and dut.m_axis_soft_tvalid.value and dut.m_axis_soft_tready.value:
+            data = dut.m_axis_soft_tdata
+            recording.note_soft(int(data.value), len(data), int(dut.m_axis_soft_tlast.value))
         recording.clocks += 1
     reply(recording)

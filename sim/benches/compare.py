@@ -1,7 +1,10 @@
 """Holds what a bench recorded against the model, clock by clock."""
 
+import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
+from operator import itemgetter
 from typing import Any
 
 from amaranth import Shape
@@ -94,17 +97,20 @@ class TraceReader:
         trace = self._unpack(bits)
         checked = trace["checked"]
         patterns = self.patterns(checked["batch"]) if trace["checked_valid"] else []
-        syndromes, best = checked["syndromes"], None
+        syndromes, masks = checked["syndromes"], []
         if "best" in trace:
             # A guess's constraint bits name its pivots, which cancel them.
             p = self._layouts.config.p
             syndromes = [syndrome >> p << p for syndrome in syndromes]
             if trace["best"]["found"]:
-                best = tuple(gf2.support(trace["best"]["pattern"] << 1))
+                rivals = zip(trace["best"]["rivals"], trace["best"]["gaps"], strict=True)
+                masks = [trace["best"]["pattern"], *(mask for mask, gap in rivals if gap["found"])]
+        kept = [tuple(gf2.support(mask << 1)) for mask in masks]
         return Cycle(
             self.tested(trace["tested"]) if trace["tested_valid"] else None,
             tuple(zip(patterns, syndromes, strict=False)),
-            best,
+            kept[0] if kept else None,
+            tuple(kept[1:]),
         )
 
 
@@ -140,28 +146,28 @@ def _search_mismatches(
 
 
 def output_mismatches(
-    config: Config, packets: Sequence[bytes], recording: Recording
+    expected: Sequence[tuple[int, int, bytes]], recording: Recording
 ) -> Iterator[Mismatch]:
-    """The words that differ from the model's, or are missing or surplus."""
+    """The words and soft packets that differ from those ``expected``, or are missing or surplus."""
 
-    def show(output: tuple[int, int] | None) -> str:
-        return f"tdata {output[0]:#x}, tuser {output[1]:#010x}" if output else "no word"
+    def show(output: Any) -> str:
+        if output and len(output) == 1:
+            return f"soft output {list(memoryview(output[0]).cast('b'))}"
+        return f"tdata {output[0]:#x}, tuser {output[1]:#010x}" if output else "nothing"
 
-    for frame in range(max(len(packets), len(recording.outputs))):
-        expected = expected_output(config, packets[frame]) if frame < len(packets) else None
-        cycle, actual = recording.clocks, None
-        if frame < len(recording.outputs):
-            cycle, actual = recording.outputs[frame][0], recording.outputs[frame][1:]
-        if actual != expected:
-            yield Mismatch(cycle, frame, None, show(expected), show(actual))
+    words = zip_longest((each[:2] for each in expected), recording.outputs)
+    soft = zip_longest((each[2:] for each in expected if each[2]), recording.soft)
+    for frame, (wanted, came) in heapq.merge(enumerate(words), enumerate(soft), key=itemgetter(0)):
+        cycle, actual = (came[0], came[1:]) if came else (recording.clocks, None)
+        if actual != wanted:
+            yield Mismatch(cycle, frame, None, show(wanted), show(actual))
 
 
 def first_mismatch(
     config: Config, packets: Sequence[bytes], recording: Recording
 ) -> Mismatch | None:
     """The earliest clock on which a search or an output differs from the model."""
+    outputs = output_mismatches([expected_output(config, each) for each in packets], recording)
     searches = (_search_mismatches(config, packets, recording, i) for i in range(config.cores))
-    firsts = (
-        next(each, None) for each in (*searches, output_mismatches(config, packets, recording))
-    )
+    firsts = (next(each, None) for each in (*searches, outputs))
     return min(filter(None, firsts), key=lambda mismatch: mismatch.cycle, default=None)

@@ -33,7 +33,7 @@ def corner_packets(config: Config, seed: int) -> Iterator[bytes]:
         pass  # The limit is at the highest supported weight.
     yield packet(config, rng.choice([-128, -127, -1, 0, 127], n))
     reach = geometry_of(config).lone_reach
-    for rank in (reach, min(reach + 1, n)):
+    for rank in (max(reach, 1), min(reach + 1, n)):
         yield packet(config, planted(config, (rank,), rng))
     for turn in count():
         if turn % 8 == 7:
@@ -65,7 +65,7 @@ def affordable_packets(config: Config, frames: int, seed: int, clocks: int) -> l
 
 def clocks_allowed(config: Config, packets: Sequence[bytes], pause_chance: float) -> int:
     """More clocks than a working decoder needs for these packets."""
-    handling = sum(len(data) // config.llrs_per_beat + config.beats + 100 for data in packets)
+    handling = sum(len(data) // config.llrs_per_beat + 2 * config.beats + 100 for data in packets)
     handling += config.wide * len(packets) * 2 * geometry_of(config).core_beats
     booting = config.programmable * 2 * (config.beats * config.llrs_per_beat + 100)
     searching = sum(search_length(config, data) for data in packets)

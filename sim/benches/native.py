@@ -1,7 +1,8 @@
 """The native Verilator bench: thousands of frames through the exported Verilog."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from importlib.resources import files
 
 import numpy as np
@@ -29,12 +30,19 @@ class RtlResults:
         tuser: The status word.
         arrived: The clock on which the frame's last beat was accepted.
         departed: The clock on which its word was accepted.
+        soft_packets: The bytes of ``m_axis_soft``, spare ones included; none without soft output.
     """
 
     words: Bits
     tuser: NDArray[np.uint32]
     arrived: NDArray[np.int64]
     departed: NDArray[np.int64]
+    soft_packets: NDArray[np.int8] = field(default_factory=partial(np.zeros, (0, 0), np.int8))
+
+    @property
+    def extrinsic(self) -> NDArray[np.int8]:
+        """With soft output, each position's extrinsic LLR."""
+        return self.soft_packets[:, : self.words.shape[1]]
 
     def pairs(self) -> list[tuple[Bits, int]]:
         """Each word with its ``tuser``."""
@@ -69,6 +77,8 @@ class RtlDecoder:
         self.config = config
         self._word_bytes = whole_bytes(config.code.n) // 8
         main = f"#define BEAT_BYTES {config.llrs_per_beat}\n#define WORD_BYTES {self._word_bytes}\n"
+        self._soft_bytes = config.soft_output * config.beats * config.llrs_per_beat
+        main += f"#define SOFT_BYTES {self._soft_bytes}\n"
         main += f"#define PROGRAMMABLE {int(config.programmable)}\n"
         main += files(__package__).joinpath("native_bench.cpp").read_text()
         text = design.verilog(config, name=name) if verilog is None else verilog
@@ -93,7 +103,8 @@ class RtlDecoder:
             ("out", "<i8"),
             ("user", "<u4"),
             ("word", "u1", (self._word_bytes,)),
+            ("soft", "i1", (self._soft_bytes,)),
         ]
         rows = np.frombuffer(output, dtype=record)
         words = np.unpackbits(rows["word"], axis=1, count=config.code.n, bitorder="little")
-        return RtlResults(words, rows["user"], rows["in"], rows["out"])
+        return RtlResults(words, rows["user"], rows["in"], rows["out"], rows["soft"])

@@ -7,8 +7,8 @@
 //   PERIOD       frame i is not offered before clock i * PERIOD
 // Input:  for each packet, its length as a u32, then its bytes.
 // Output: for each word, two u64 (the clocks of the input's tlast and of the word), tuser as a u32,
-//         then tdata. All numbers are little-endian, like the machines that Verilator supports.
-// BEAT_BYTES, WORD_BYTES and PROGRAMMABLE are defined in front of this text.
+//         tdata, and its soft packet. All numbers are little-endian, like Verilator's machines.
+// BEAT_BYTES, WORD_BYTES, SOFT_BYTES and PROGRAMMABLE are defined in front of this text.
 
 #include <cstdint>
 #include <cstdio>
@@ -33,6 +33,25 @@ static bool read_packet(std::vector<uint8_t>& packet) {
     return std::fread(packet.data(), 1, length, stdin) == length;
 }
 
+using Bytes = std::vector<uint8_t>;
+
+static void append(Bytes& to, const void* from, size_t size) {
+    to.insert(to.end(), static_cast<const uint8_t*>(from), static_cast<const uint8_t*>(from) + size);
+}
+
+// An output stream, which must hold its beat while it is stalled.
+struct Sink {
+    Bytes beat, stalled;
+
+    bool accepts(bool valid, bool ready, uint64_t clock) {
+        if (!stalled.empty() && (!valid || beat != stalled))
+            fail("an output changed while it was stalled", clock);
+        stalled.clear();
+        if (valid && !ready) stalled = beat;
+        return valid && ready;
+    }
+};
+
 int main(int argc, char** argv) {
     if (argc != 7) fail("wrong arguments", 0);
     std::bernoulli_distribution idle(std::atof(argv[1])), stall(std::atof(argv[2]));
@@ -55,6 +74,9 @@ int main(int argc, char** argv) {
 #if PROGRAMMABLE
     top.s_axil_awvalid = top.s_axil_wvalid = top.s_axil_arvalid = 0;
 #endif
+#if SOFT_BYTES
+    top.m_axis_soft_tready = 0;
+#endif
     top.rst = 1;
     top.eval();
     tick();
@@ -62,10 +84,12 @@ int main(int argc, char** argv) {
 
     std::vector<uint8_t> packet;
     std::deque<uint64_t> arrivals;
-    bool more = read_packet(packet), stalled = false;
+    bool more = read_packet(packet);
     size_t offset = 0, sent = 0;
-    uint8_t word[4 + WORD_BYTES], previous[sizeof word];
-    for (uint64_t clock = 0, last_output = 0; more || !arrivals.empty(); clock++) {
+    Sink words, soft;
+    std::deque<Bytes> records, packets;  // Each waits here for the other.
+    Bytes begun;
+    for (uint64_t clock = 0, last_output = 0; more || !arrivals.empty() || !records.empty(); clock++) {
         const bool allowed = more && (!in_flight || arrivals.size() < in_flight) &&
                              clock >= sent * period;
         if (!top.s_axis_tvalid && allowed && !idle(rng)) {
@@ -75,22 +99,36 @@ int main(int argc, char** argv) {
             top.s_axis_tvalid = 1;
         }
         top.m_axis_tready = !stall(rng);
+#if SOFT_BYTES
+        top.m_axis_soft_tready = !stall(rng);
+#endif
         top.eval();
 
-        if (top.m_axis_tvalid) {
-            std::memcpy(word, &top.m_axis_tuser, 4);
-            std::memcpy(word + 4, &top.m_axis_tdata, WORD_BYTES);
-        }
-        if (stalled && (!top.m_axis_tvalid || std::memcmp(word, previous, sizeof word)))
-            fail("the output changed while it was stalled", clock);
-        stalled = top.m_axis_tvalid && !top.m_axis_tready;
-        if (stalled) std::memcpy(previous, word, sizeof word);
-        if (top.m_axis_tvalid && top.m_axis_tready) {
+        words.beat.clear();
+        append(words.beat, &top.m_axis_tuser, 4);
+        append(words.beat, &top.m_axis_tdata, WORD_BYTES);
+        if (words.accepts(top.m_axis_tvalid, top.m_axis_tready, clock)) {
             if (arrivals.empty() || !top.m_axis_tlast) fail("a word came out for no frame", clock);
             const uint64_t clocks[] = {arrivals.front(), clock};
             arrivals.pop_front();
-            std::fwrite(clocks, sizeof clocks, 1, stdout);
-            std::fwrite(word, sizeof word, 1, stdout);
+            append(records.emplace_back(), clocks, sizeof clocks);
+            append(records.back(), words.beat.data(), words.beat.size());
+        }
+#if SOFT_BYTES
+        soft.beat.assign(1, top.m_axis_soft_tlast);
+        append(soft.beat, &top.m_axis_soft_tdata, BEAT_BYTES);
+        if (soft.accepts(top.m_axis_soft_tvalid, top.m_axis_soft_tready, clock)) {
+            append(begun, &top.m_axis_soft_tdata, BEAT_BYTES);
+            if (top.m_axis_soft_tlast != (begun.size() == SOFT_BYTES))
+                fail("a soft packet has the wrong length", clock);
+            if (top.m_axis_soft_tlast) packets.push_back(std::move(begun)), begun.clear();
+        }
+#else
+        packets.resize(records.size());
+#endif
+        for (; !records.empty() && !packets.empty(); records.pop_front(), packets.pop_front()) {
+            append(records.front(), packets.front().data(), SOFT_BYTES);
+            std::fwrite(records.front().data(), records.front().size(), 1, stdout);
             last_output = clock;
         }
         if (clock - last_output > timeout) fail("the decoder hung", clock);

@@ -10,7 +10,7 @@ from ...model import gf2
 from ...model.channel import noisy_frames
 from ...model.config import Config
 from ...model.errors import check_range
-from ...model.packets import packet
+from ...model.packets import expected_output, packet
 from ...system.processes import run_jobs
 from .compare import Mismatch, output_mismatches
 from .frames import corner_packets
@@ -38,7 +38,10 @@ def _run(rtl: RtlDecoder, first: int, frames: int, seed: int) -> Mismatch | None
     results = rtl.stream(packets, Traffic(idle, stall, seed))
     words = map(gf2.pack, results.words)
     outputs = list(zip(results.departed.tolist(), words, results.tuser.tolist(), strict=True))
-    mismatch = next(output_mismatches(config, packets, Recording(outputs)), None)
+    soft = zip(results.departed.tolist(), map(bytes, results.soft_packets), strict=True)
+    recording = Recording(outputs, list(soft) * config.soft_output)
+    expected = [expected_output(config, each) for each in packets]
+    mismatch = next(output_mismatches(expected, recording), None)
     return mismatch and replace(mismatch, frame=first + mismatch.frame)
 
 

@@ -1,21 +1,23 @@
 // A self-checking bench for @name, with vectors from the orbgrand model. It prints PASS or FAIL.
-// Compile it together with @name.v. Both buses pause at random.
+// Compile it together with @name.v. The buses pause at random.
 
 module @{name}_tb;
-  localparam BEATS = @beats, FRAMES = @frames, TIMEOUT = @timeout;
+  localparam BEATS = @beats, FRAMES = @frames, SOFT_BEATS = @soft_beats, TIMEOUT = @timeout;
 
   reg [@data_bits:0] beats [0:BEATS-1];  // tlast, tdata
   reg [@word_bits+31:0] words [0:FRAMES-1];  // tuser, tdata
+  reg [@data_bits:0] soft_beats [0:SOFT_BEATS];  // tlast, tdata; none without soft output
   initial begin
 @vectors
   end
 
-  reg clk = 0, rst = 1, s_valid = 0, m_ready = 0;
+  reg clk = 0, rst = 1, s_valid = 0, m_ready = 0, soft_ready = 0;
   reg [15:0] noise = 16'hace1;
-  integer sent = 0, received = 0, clocks = 0;
+  integer sent = 0, received = 0, soft_received = 0, clocks = 0;
   wire [@data_bits:0] beat = s_valid ? beats[sent] : 0;
   wire [@word_bits+31:0] word;
-  wire s_ready, m_valid, m_last;
+  wire [@data_bits:0] soft_beat;
+  wire s_ready, m_valid, m_last, soft_valid;
 
   @name dut (
     .clk(clk), .rst(rst),@tied
@@ -29,6 +31,9 @@ module @{name}_tb;
     begin
       $display("FAIL at clock %0d, frame %0d: got %h, expected %h",
                clocks, received, word, words[received]);
+      if (SOFT_BEATS != 0)
+        $display("soft beat %0d: got %h, expected %h",
+                 soft_received, soft_beat, soft_beats[soft_received]);
 `ifdef __ICARUS__
       $fatal;
 `else
@@ -49,12 +54,15 @@ module @{name}_tb;
       if (s_valid && s_ready) sent <= sent + 1;
       if (!s_valid || s_ready) s_valid <= (s_valid ? sent + 1 : sent) < BEATS && |noise[2:0];
       m_ready <= noise[7];
-      if (m_valid && m_ready) begin
-        received <= received + 1;
-        if (received == FRAMES - 1) begin
-          $display("PASS: %0d frames", FRAMES);
-          $finish;
-        end
+      soft_ready <= noise[11];
+      if (m_valid && m_ready) received <= received + 1;
+      if (SOFT_BEATS != 0 && soft_valid !== 1'b0) begin
+        if (soft_valid !== 1'b1 || soft_beat !== soft_beats[soft_received]) fail;
+        if (soft_ready) soft_received <= soft_received + 1;
+      end
+      if (received == FRAMES && soft_received == SOFT_BEATS) begin
+        $display("PASS: %0d frames", FRAMES);
+        $finish;
       end
     end
   end

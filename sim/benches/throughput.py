@@ -11,8 +11,7 @@ from ...model.config import Config
 from ...model.errors import ToolError
 from ...model.frame import Frame
 from ...model.gf2 import Bits
-from ...model.golden import result_of, winner
-from ...model.order import Pattern
+from ...model.golden import Search, result_of, search
 from .native import RtlDecoder
 
 
@@ -40,29 +39,29 @@ class Workload:
     def __init__(self, ebn0_db: float, frames: int, seed: int) -> None:
         self.ebn0_db, self.frames, self.seed = ebn0_db, frames, seed
         self._lock = Lock()
-        self._solved: dict[object, tuple[Bits, NDArray[np.int8], list[Pattern | None]]] = {}
+        self._solved: dict[object, tuple[Bits, NDArray[np.int8], list[Search]]] = {}
 
-    def solved(self, config: Config) -> tuple[Bits, NDArray[np.int8], list[Pattern | None]]:
-        """The words that were sent, their LLRs, and each frame's winner."""
+    def solved(self, config: Config) -> tuple[Bits, NDArray[np.int8], list[Search]]:
+        """The words that were sent, their LLRs, and each frame's search."""
         with self._lock:
             if config.result_key not in self._solved:
                 options = {"seed": self.seed, "llr_bits": config.llr_bits}
                 sent, llrs = noisy_frames(config.code, self.ebn0_db, self.frames, **options)
-                winners = [winner(config, Frame.receive(config, frame)) for frame in llrs]
-                self._solved[config.result_key] = sent, llrs, winners
+                searches = [search(config, Frame.receive(config, frame)) for frame in llrs]
+                self._solved[config.result_key] = sent, llrs, searches
             return self._solved[config.result_key]
 
 
 def measure_throughput(rtl: RtlDecoder, workload: Workload) -> Throughput:
     """Run the frames, and hold every word against the golden model."""
     config, frames, ebn0_db = rtl.config, workload.frames, workload.ebn0_db
-    sent, llrs, winners = workload.solved(config)
+    sent, llrs, searches = workload.solved(config)
     # A codeword goes first, so that the first frame too has a word before it.
     streamed = rtl.decode(np.vstack([np.zeros_like(llrs[0]), llrs]))
     alone = rtl.decode(llrs, one_at_a_time=True)
     queries = 0
     for index, word in enumerate(streamed.words[1:]):
-        expected = result_of(config, Frame.receive(config, llrs[index]), winners[index])
+        expected = result_of(config, Frame.receive(config, llrs[index]), searches[index])
         queries += expected.queries
         if (expected.word != word).any():
             raise ToolError(f"the Verilog and the model differ on frame {index} at {ebn0_db} dB")

@@ -23,13 +23,27 @@ class Recording:
 
     Attributes:
         outputs: The clock, ``tdata`` and ``tuser`` of each word.
+        soft: The clock and the bytes of each soft packet.
         traces: For each core, the clock and its trace, for each clock on which a search ran.
         clocks: How long the bench ran.
     """
 
     outputs: list[tuple[int, int, int]] = field(default_factory=list)
+    soft: list[tuple[int, bytes]] = field(default_factory=list)
     traces: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
     clocks: int = 0
+    _partial: bytes = b""
+
+    def answered(self, soft_output: bool) -> int:
+        """The frames whose outputs have all come."""
+        return min(len(self.outputs), len(self.soft)) if soft_output else len(self.outputs)
+
+    def note_soft(self, data: int, bits: int, last: int) -> None:
+        """Keep a beat of the soft stream."""
+        self._partial += data.to_bytes(bits // 8, "little")
+        if last:
+            self.soft.append((self.clocks, self._partial))
+            self._partial = b""
 
     def note(self, traces: Iterable[int]) -> None:
         """Keep this clock's traces of the cores that are running."""

@@ -15,7 +15,7 @@ from amaranth.sim import Simulator
 from orbgrand.boards import BoardDecoder, power_on_check
 from orbgrand.boards.top import SerialDecoder
 from orbgrand.model import Config, InputError, ToolError, load_code
-from orbgrand.model.status import port_values
+from orbgrand.model.status import answer
 from support import text
 
 OPTIONS = ["hamming:7,4", "-p", "1", "--budget", "9", "--llrs-per-beat", "2", "--llr-bits", "8"]
@@ -87,7 +87,7 @@ def test_the_command_decodes_on_a_board_and_refuses_another_configuration(orbgra
     with simulated_board() as board:
         result = orbgrand("decode", *OPTIONS, "llrs", "--port", board.port, "--timeout", "20")
         wrong = orbgrand("decode", "hamming:7,4", "llrs", "--port", board.port, "--timeout", "20")
-    assert result.out.split() == [text(port_values(CONFIG, frame)[0]) for frame in FRAMES]
+    assert result.out.split() == [text(answer(CONFIG, frame).word) for frame in FRAMES]
     assert board.leds == (1, 0)
     assert wrong.status == 2 and "built for another configuration" in wrong.err
 
@@ -103,7 +103,7 @@ def test_the_link_regains_step_after_any_kind_of_damage():
         ("to_host", 8, b""),
         ("to_host", 12, b"\x55"),
     ]
-    word, user = port_values(CONFIG, FRAMES[1])
+    word, user, _ = answer(CONFIG, FRAMES[1])
     with simulated_board() as board, BoardDecoder(CONFIG, board.port, timeout=2.5) as host:
         for direction, index, fault in faults:
             getattr(board, direction).extend([None] * index + [fault])
@@ -112,7 +112,7 @@ def test_the_link_regains_step_after_any_kind_of_damage():
 
 
 def test_a_failed_self_test_shows_on_the_leds_and_to_the_host(monkeypatch):
-    monkeypatch.setattr(power_on_check, "expected_output", lambda *frame: (0, 0))
+    monkeypatch.setattr(power_on_check, "expected_output", lambda *frame: (0, 0, b""))
     with simulated_board() as board, BoardDecoder(CONFIG, board.port, timeout=20) as host:
         with pytest.raises(ToolError, match="failed its self-test"):
             host.decode(FRAMES[0])

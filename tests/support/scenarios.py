@@ -23,7 +23,7 @@ async def expect(sink, config, packets):
     for packet in packets:
         beat = await soon(sink.recv())
         word = int.from_bytes(beat.tdata, "little")
-        assert (word, beat.tuser) == expected_output(config, packet)
+        assert (word, beat.tuser) == expected_output(config, packet)[:2]
 
 
 def send(source, packets):

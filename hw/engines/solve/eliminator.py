@@ -22,6 +22,7 @@ class Eliminator(wiring.Component):
 
     A column that no cell claims is free. Its constraint bits then name the pivots that cancel it,
     and its other bits are what they leave over. A claimed column goes on through the other cells.
+    An ``absent`` one is neither.
 
     Latency is ``elimination_latency`` clocks, at a column a clock. A reset forgets the pivots.
     """
@@ -32,8 +33,9 @@ class Eliminator(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        column, rank, valid = self.i.payload.column, self.i.payload.rank, self.i.valid
-        unclaimed, claims = valid, Const(0, 0)
+        given, out, valid = self.i.payload, self.o.payload, self.i.valid
+        column, rank = given.column, Cat(given.rank, given.magnitude, given.absent)
+        unclaimed, claims = valid & ~given.absent.any(), Const(0, 0)
         for clock, rows in enumerate(chunks(range(self._layouts.config.p), ROWS_PER_CLOCK) or [()]):
             for row in rows:
                 taken = Signal(name=f"row{row}_taken")
@@ -50,9 +52,9 @@ class Eliminator(wiring.Component):
             claims = register(m, claims, f"claims_{clock}", reset=True) if rows else claims
         m.d.comb += [
             self.o.valid.eq(valid),
-            self.o.payload.rank.eq(rank),
-            self.o.payload.column.eq(column),
-            self.o.payload.free.eq(unclaimed),
-            self.o.payload.row.eq(claims),
+            Cat(out.rank, out.magnitude, out.absent).eq(rank),
+            out.column.eq(column),
+            out.free.eq(unclaimed),
+            out.row.eq(claims),
         ]
         return m

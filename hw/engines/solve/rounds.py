@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module, Signal
+from amaranth import Const, Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -18,6 +18,8 @@ class Rounds(wiring.Component):
     rank itself. Those follow the columns at once, from ``start`` on. The pipeline, told by
     ``paired`` to begin at that weight, fills meanwhile. Pivots are counted too, and left to the
     checkers to drop. Until ``start``, ``o`` holds the empty guess.
+
+    Soft output tries every guess, in any order, so there it counts through all the ranks first.
     """
 
     def __init__(self, layouts: Layouts) -> None:
@@ -40,7 +42,8 @@ class Rounds(wiring.Component):
         begun, counting, handed_over = Signal(), Signal(), Signal()
         rank = Signal(layouts.weight, reset_less=True)
         following = Signal(layouts.weight, reset_less=True)
-        last = wire(m, (rank == layouts.config.ranks) | (following == self.pair), "last")
+        pairs_begin = Const(0) if layouts.config.soft_output else following == self.pair
+        last = wire(m, (rank == layouts.config.ranks) | pairs_begin, "last")
         in_reach = ~greater(m, self.pair, self.limit.weight, "out_of_reach")
         m.d.comb += [
             self.paired.eq(register(m, in_reach, "has_pair", reset=True)),

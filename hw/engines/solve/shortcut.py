@@ -32,6 +32,8 @@ class Shortcut(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         column, reach = self.i.payload, self._layouts.geometry.lone_reach
+        if not reach:
+            return m
         # Bit r marks the last rank that came.
         marker = Signal(reach + 1, reset_less=True)
         in_reach, found = Signal(reset_less=True), Signal(reset_less=True)

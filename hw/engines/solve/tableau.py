@@ -65,9 +65,17 @@ class Tableau(wiring.Component):
         layouts, column, pivots = self._layouts, self.i.payload, self.pivots
         taken = Signal(len(column.row))
         m.d.sync += taken.eq(taken | column.row)
-        for row, rank in enumerate(pivots.ranks):
-            m.d.comb += rank.eq(register(m, column.rank, f"row{row}_rank", enable=~taken[row]))
+        offered = Cat(column.rank, column.magnitude)
+        for row, noted in enumerate(zip(pivots.ranks, pivots.magnitudes, strict=True)):
+            m.d.comb += Cat(noted).eq(register(m, offered, f"row{row}_rank", enable=~taken[row]))
         ranks = layouts.config.ranks
+        if len(column.absent):
+            m.submodules.absent = absent = RankFile(ranks, 1)
+            m.d.comb += [
+                absent.i.valid.eq(counted),
+                absent.i.payload.eq(register(m, column.absent, "is_absent")),
+                pivots.absent.eq(absent.entries),
+            ]
         m.submodules.flags = flags = RankFile(ranks, 1, cleared=True)
         m.submodules.rows = rows = RankFile(ranks, len(pivots.rows[0]))
         m.d.comb += [

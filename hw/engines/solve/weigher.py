@@ -16,8 +16,9 @@ class Weigher(wiring.Component):
     """Turns a checked batch of guesses into candidates: whole patterns with weight and size.
 
     The constraint bits of a guess's syndrome say which rows' pivots flip. An adder tree sums their
-    ranks, while a crossbar puts them in rank order. A guess is a hit if its other syndrome bits
-    are zero. Checker 0 holds the empty guess on the clock when ``solved`` rises.
+    ranks, and another their magnitudes for the ``llr`` metric, while a crossbar puts them in rank
+    order. A guess is a hit if its other syndrome bits are zero. Checker 0 holds the empty guess on
+    the clock when ``solved`` rises.
 
     Latency is ``weigh_latency`` clocks, at a batch a clock.
     """
@@ -45,17 +46,22 @@ class Weigher(wiring.Component):
             ranks = [Mux(flips[row], pivots.ranks[row], 0) for row in range(p)]
             weight = pipelined_sum(m, [*ranks, batch.weight], fan_ins, f"weight{i}")
             size = pipelined_sum(m, [*flips, batch.size], fan_ins, f"size{i}")
+            if layouts.by_llr:
+                costs = [Mux(flips[row], pivots.magnitudes[row], 0) for row in range(p)]
+                metric = pipelined_sum(m, [*costs, self.i.metrics[i]], fan_ins, f"metric{i}")
+                m.d.comb += candidate.metric.eq(metric)
 
             guess = register(m, pattern_mask(layouts, batch, top), f"guess{i}")
             dictated = Const(0)
             if p:
                 flips = register(m, flips, f"flips{i}")
-                dictated = pivots.flags & Cat(pick(flips, row) for row in pivots.rows)
+                present = ~(pivots.absent | Const(0, len(pivots.flags)))
+                dictated = pivots.flags & present & Cat(pick(flips, row) for row in pivots.rows)
             pattern = delay(m, guess | dictated, clocks - 1, f"pattern{i}")
             hit = (top.valid | empty_guess & (i == 0)) & ~syndrome[p:].any()
             hit = delay(m, hit, clocks, f"hit{i}", reset=True)
             m.d.comb += [
-                candidate.hit.eq(hit & ~weight[layouts.weight :].any()),
+                candidate.hit.eq(hit & ~weight[layouts.candidate_weight :].any()),
                 candidate.weight.eq(weight),
                 candidate.size.eq(size),
                 candidate.pattern.eq(pattern),
