@@ -6,8 +6,10 @@ Exits with status 1 if a count is more than 10% from the published one.
 import argparse
 import sys
 
-from orbgrand.model import Config, load_code
+from list_decoder import ListDecoder
+from orbgrand.model import Code, Config, load_code
 from orbgrand.sim import simulate
+from orbgrand.sim.monte_carlo.frames import FrameExperiment
 from tables import print_table
 
 EBN0_DB = (3, 3.5, 4, 4.5, 5, 5.5)
@@ -19,6 +21,28 @@ PUBLISHED = (
 )
 PUBLISHED_AT_BUDGET_10000 = (205, 144, 102)
 TOLERANCE = 0.1
+
+
+def compare_with_list_decoding(pac: Code, frames: int) -> None:
+    """Both metrics and a list of 32 paths, on the same frames."""
+    configs = [Config(pac, constraints=3), Config(pac, metric="llr")]
+    experiment, peer = (
+        FrameExperiment(configs, seed=0, full_scale=None),
+        ListDecoder(pac.n, pac.k, 32),
+    )
+    batches, lines = -(-frames // experiment.batch_frames), []
+    frames = batches * experiment.batch_frames
+    for ebn0_db in (3, 3.5, 4):
+        errors = 0
+        for batch in range(batches):
+            share = slice(0, experiment.batch_frames)
+            sent, received = experiment.send(ebn0_db, experiment.generator(ebn0_db, batch), share)
+            errors += (peer.decode(received) != sent).any(axis=1).sum()
+        logistic, llr = simulate(configs, [ebn0_db], frames=frames, ideal=True)
+        rates = logistic["bler"], llr["bler"], errors / frames, llr["ml_bound"]
+        lines.append([ebn0_db, *(f"{rate:.2e}" for rate in rates)])
+    headings = ["Eb/N0, dB", "logistic", "llr", "list of 32", "maximum likelihood, at least"]
+    print_table(f"PAC(64,44), block error rates over {frames} frames", headings, *lines)
 
 
 def main() -> int:
@@ -65,6 +89,7 @@ def main() -> int:
         ["gain", *(f"{gain:.2f}" for gain in gains)],
         ["BLER", *(f"{row['bler']:.2e}" for row in rows)],
     )
+    compare_with_list_decoding(pac, frames // 40)
     worst = max(worst, *(abs(gain / 2**p - 1) for p, gain in enumerate(gains)))
     return int(worst > TOLERANCE)
 

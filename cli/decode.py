@@ -8,12 +8,12 @@ from functools import cache
 from itertools import chain
 from typing import Any
 
-from ..model import Config, InputError, gf2, read_llrs
+from ..model import Config, InputError, read_llrs
 from ..model.files.llrs import RAW_FORMATS
-from ..model.status import FOUND, LATE, WEIGHT_SHIFT, port_values
+from ..model.status import FOUND, LATE, WEIGHT_SHIFT, Answer, answer
 from .options import add_design_options, config_from
 
-Backend = Callable[[Sequence[Any]], list[tuple[gf2.Bits, int]]]
+Backend = Callable[[Sequence[Any]], list[Answer]]
 
 _RTL_FRAMES = 2048
 
@@ -52,19 +52,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _answers(results: Any) -> list[Answer]:
+    return list(map(Answer, results.words, results.tuser.tolist(), results.extrinsic))
+
+
 def _backend(config: Config, args: argparse.Namespace, stack: ExitStack) -> tuple[Backend, int]:
     """A function from frames to their words and ``tuser``, and how many frames it likes at once."""
     if args.port is not None:
         from ..boards import BoardDecoder
 
         board = stack.enter_context(BoardDecoder(config, args.port, timeout=args.timeout))
-        return lambda frames: list(map(board.decode, frames)), 1
+        return lambda frames: [Answer(*board.decode(frame)) for frame in frames], 1
     if args.backend == "rtl":
         from ..sim import RtlDecoder
 
         rtl = cache(lambda: RtlDecoder(config))  # Not before the file has proved readable.
-        return lambda frames: rtl().decode(frames).pairs(), _RTL_FRAMES
-    return lambda frames: [port_values(config, frame) for frame in frames], 1
+        return lambda frames: _answers(rtl().decode(frames)), _RTL_FRAMES
+    return lambda frames: [answer(config, frame) for frame in frames], 1
 
 
 def _chunks(frames: Iterator[Any], size: int) -> Iterator[list[Any]]:
@@ -96,7 +100,12 @@ def run(args: argparse.Namespace) -> None:
     names = {FOUND: "found", 0: "abandoned", FOUND | LATE: "late-found", LATE: "late"}
     with ExitStack() as stack:
         backend, size = _backend(config, args, stack)
-        for word, user in chain.from_iterable(map(backend, _chunks(frames, size))):
+        for word, user, soft in chain.from_iterable(map(backend, _chunks(frames, size))):
             bits = config.code.message(word) if args.message else word
             status = [names[user & (FOUND | LATE)], user >> WEIGHT_SHIFT] if args.status else []
-            print((bits + ord("0")).tobytes().decode(), *status, flush=args.file == "-")
+            print(
+                (bits + ord("0")).tobytes().decode(),
+                *status,
+                *(() if soft is None else soft),
+                flush=args.file == "-",
+            )

@@ -100,24 +100,34 @@ def plot_report(rows: Sequence[Row], path: str) -> None:
 
 
 def plot_simulation(rows: Sequence[Row], path: str) -> None:
-    """Error rates and mean queries against Eb/N0. Zeros have no place on these scales."""
+    """Error rates and effort against Eb/N0. Zeros have no place on these scales."""
     figure, (left, right) = _panels(rows, 2)
     rows = sorted(rows, key=lambda row: row["ebn0_db"])
-    points = [row for row in {row["ebn0_db"]: row for row in rows}.values() if row["bler"]]
+    several = len({row["metric"] for row in rows}) > 1
 
     def draw(axes: Any, group: Sequence[Row], key: str, **style: Any) -> None:
-        if shown := [row for row in group if row[key]]:
+        if shown := [row for row in group if row.get(key)]:
             axes.plot([row["ebn0_db"] for row in shown], [row[key] for row in shown], **style)
 
-    draw(left, points, "bler", label="BLER, with 95% interval", marker="o")
-    band = ([row[key] for row in points] for key in ("ebn0_db", "bler_low", "bler_high"))
-    left.vlines(*band, color="C0")
-    draw(left, points, "abandoned_rate", label="abandoned", marker="x", linestyle=":")
-    draw(left, points, "undetected_rate", label="undetected", marker="^", linestyle=":")
-    draw(left, points, "ber", label="BER", marker="s", linestyle="--")
-    for style, group in _series(rows, lambda row: f"p = {row['constraints']}"):
-        draw(right, group, "mean_queries", **style)
-    for axes, name in ((left, "rate"), (right, "mean queries")):
+    for style, group in _series(rows, lambda row: f"{row['metric']} " * several + "BLER"):
+        points = [row for row in {row["ebn0_db"]: row for row in group}.values() if row["bler"]]
+        draw(left, points, "bler", **style | {"label": f"{style['label']}, with 95% interval"})
+        band = ([row[key] for row in points] for key in ("ebn0_db", "bler_low", "bler_high"))
+        left.vlines(*band, color=style["color"])
+    if not several:
+        draw(left, points, "abandoned_rate", label="abandoned", color="C1", marker="x", ls=":")
+        draw(left, points, "undetected_rate", label="undetected", color="C2", marker="^", ls=":")
+        draw(left, points, "ber", label="BER", color="C3", marker="s", ls="--")
+    # Each decoder gives a lower bound, so the highest holds.
+    rising = sorted(rows, key=lambda row: (row["ebn0_db"], row.get("ml_bound") or 0))
+    bounds = list({row["ebn0_db"]: row for row in rising}.values())
+    draw(left, bounds, "ml_bound", label="maximum likelihood, at least", color="k", ls="-.")
+    effort = "mean_iterations" if "mean_iterations" in rows[0] else "mean_queries"
+    for style, group in _series(
+        rows, lambda r: f"{r['metric']}, " * several + f"p = {r['constraints']}"
+    ):
+        draw(right, group, effort, **style)
+    for axes, name in ((left, "rate"), (right, effort.replace("_", " "))):
         axes.set(xlabel="Eb/N0, dB", ylabel=name)
         if not axes.lines:
             axes.set_ylim(1e-3, 1)

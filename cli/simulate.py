@@ -1,8 +1,10 @@
 """Measure error rates and queries by Monte Carlo, over BPSK and AWGN."""
 
 import argparse
+from typing import Any
 
 from ..model.channel import FULL_SCALE
+from ..model.errors import InputError
 from .options import add_design_options, add_ebn0, add_seed, configs_from
 from .tables import Column, add_output_options, print_rows
 
@@ -10,6 +12,7 @@ _COLUMNS = (
     Column("code", "code", shared=True),
     Column("llr_bits", "LLR bits", shared=True),
     Column("ebn0_db", "dB", "g"),
+    Column("metric", "metric", shared=True),
     Column("constraints", "p"),
     Column("frames", "frames"),
     Column("block_errors", "errors"),
@@ -19,17 +22,20 @@ _COLUMNS = (
     Column("ber", "BER", ".2e"),
     Column("abandoned_rate", "abandoned", ".2e"),
     Column("undetected_rate", "undetected", ".2e"),
+    Column("ml_bound", "ML bound", ".2e"),
+    Column("mean_iterations", "iterations", ".2f"),
     Column("mean_queries", "queries", ".5g"),
 )
-_FRAMES = 100_000
 _FRAMES_WITH_ERRORS = 10**15
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_design_options(parser, sweep=("constraints",))
+    add_design_options(parser, sweep=("constraints", "metric"))
     add_ebn0(parser)
     parser.add_argument(
-        "--frames", type=int, help=f"at most, for each Eb/N0 (default: {_FRAMES}, unless --errors)"
+        "--frames",
+        type=int,
+        help="at most, for each Eb/N0 (default: 100000, or 10000 blocks, unless --errors)",
     )
     parser.add_argument("--errors", type=int, help="stop an Eb/N0 at this many block errors")
     add_seed(parser)
@@ -39,30 +45,39 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=float,
         default=FULL_SCALE,
         metavar="A",
-        help=f"LLRs saturate at A times a symbol without noise (default: {FULL_SCALE})",
+        help=f"LLRs saturate at A clean symbols (default: {FULL_SCALE}; with --product, 2.6)",
     )
     parser.add_argument("--save", metavar="FILE", help="keep the counts here, and resume from them")
     parser.add_argument("--workers", type=int, help="threads (default: one for each core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    parser.add_argument(
+        "--product", action="store_true", help="send blocks whose rows and columns are in CODE"
+    )
+    parser.add_argument("--iterations", type=int, help="of a product code, at most (default: 8)")
     add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..sim import simulate
+    from ..sim import simulate, simulate_product
 
-    frames = _FRAMES if args.errors is None else _FRAMES_WITH_ERRORS
-    rows = simulate(
-        configs_from(args),
-        args.ebn0,
-        frames=frames if args.frames is None else args.frames,
-        errors=args.errors,
-        seed=args.seed,
-        ideal=args.ideal,
-        full_scale=args.full_scale,
-        save=args.save,
-        workers=args.workers,
-        scheduler=args.scheduler,
-    )
+    options: dict[str, Any] = {
+        name: getattr(args, name) for name in ("errors", "seed", "save", "workers", "scheduler")
+    }
+    if args.frames is not None or args.errors is not None:
+        options["frames"] = _FRAMES_WITH_ERRORS if args.frames is None else args.frames
+    if args.full_scale is not FULL_SCALE:  # The very object, unless the flag was given.
+        options["full_scale"] = args.full_scale
+    if args.iterations is not None:
+        options["iterations"] = args.iterations
+    if args.product:
+        if args.ideal:
+            raise InputError("--product uses the core's whole numbers: leave out --ideal")
+        args.soft_output = True
+        rows = simulate_product(configs_from(args)[0], args.ebn0, **options)
+    elif args.iterations is not None:
+        raise InputError("--iterations needs --product")
+    else:
+        rows = simulate(configs_from(args), args.ebn0, ideal=args.ideal, **options)
     print_rows(args, rows, _COLUMNS)
     if args.plot:
         from .plots import plot_simulation

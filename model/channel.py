@@ -12,6 +12,8 @@ from .gf2 import Bits
 
 FULL_SCALE = 1.5
 """The received amplitude at which LLRs saturate. Lower blurs the high ranks, higher the low."""
+PRODUCT_LEVEL = 12
+"""A clean symbol in a product code, at 6 bits. It leaves room to add extrinsic LLRs."""
 
 
 def noise_sigma(code: Code, ebn0_db: float) -> float:

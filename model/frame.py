@@ -18,6 +18,8 @@ def llr_bytes(llrs: ArrayLike, n: int) -> NDArray[np.int8]:
     array = np.asarray(llrs)
     if array.shape[-1:] != (n,) or array.ndim > 2:
         raise InputError(f"a frame must have n = {n} LLRs, not shape {array.shape}")
+    if array.dtype == np.int8:
+        return array
     if array.dtype.kind not in "iuf" or (array != np.rint(array)).any():
         raise InputError("LLRs must be whole numbers: scale and round them with quantise()")
     return np.clip(array.astype(np.float64), -128, 127).astype(np.int8)

@@ -15,6 +15,27 @@ FOUND, MISFRAMED, LATE = 1, 2, 4
 WEIGHT_SHIFT = 16
 
 
+class Statuses:
+    """The fields of many frames' ``tuser``."""
+
+    tuser: NDArray[np.uint32]
+
+    @property
+    def found(self) -> NDArray[np.bool_]:
+        """Whether each word is a codeword."""
+        return (self.tuser & FOUND).astype(bool)
+
+    @property
+    def late(self) -> NDArray[np.bool_]:
+        """Whether the deadline cut each search short."""
+        return (self.tuser & LATE).astype(bool)
+
+    @property
+    def weights(self) -> NDArray[np.uint32]:
+        """The winners' logistic weights."""
+        return self.tuser >> np.uint32(WEIGHT_SHIFT)
+
+
 class Answer(NamedTuple):
     """A frame's word, its ``tuser`` and, with soft output, its extrinsic LLRs."""
 

@@ -1,9 +1,21 @@
-"""Benches that run the gateware, and the Monte Carlo."""
+"""Benches that run the gateware, bulk decoding, and the Monte Carlo."""
 
 from .benches.compare import Mismatch
 from .benches.native import RtlDecoder, RtlResults
 from .benches.soaking import soak
 from .benches.verification import Verdict, verify
-from .monte_carlo.run import simulate
+from .bulk import DecodedFrames, decode_frames
+from .monte_carlo.run import simulate, simulate_product
 
-__all__ = ["Mismatch", "RtlDecoder", "RtlResults", "Verdict", "simulate", "soak", "verify"]
+__all__ = [
+    "DecodedFrames",
+    "Mismatch",
+    "RtlDecoder",
+    "RtlResults",
+    "Verdict",
+    "decode_frames",
+    "simulate",
+    "simulate_product",
+    "soak",
+    "verify",
+]

@@ -44,6 +44,10 @@ ICE40_SYNTHESIS = "-dffe_min_ce_use 8 -run map_ram:"
 ICE40_PLACEMENT = "--placer-heap-cell-placement-timeout 500"
 """On a crowded part, give up within seconds; by default the placer tries for many minutes."""
 
+# At its default weights, the placer leaves block RAMs far from the registers on their slow outputs.
+_ECP5_PLACEMENT = (
+    "--package CABGA381 --out-of-context --placer-heap-timingweight 40 --placer-heap-critexp 4"
+)
 _ECP5 = Family(
     "synth_ecp5 -nowidelut",  # Wide LUTs only add area to the solve engine.
     luts={"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6},
@@ -69,9 +73,9 @@ _XC7 = Family(
 )
 
 TARGETS = {
-    "ecp5-25f": Target(_ECP5, "--25k --package CABGA381 --out-of-context", (24288, 24288, 56)),
-    "ecp5-45f": Target(_ECP5, "--45k --package CABGA381 --out-of-context", (43848, 43848, 108)),
-    "ecp5-85f": Target(_ECP5, "--85k --package CABGA381 --out-of-context", (83640, 83640, 208)),
+    "ecp5-25f": Target(_ECP5, f"--25k {_ECP5_PLACEMENT}", (24288, 24288, 56)),
+    "ecp5-45f": Target(_ECP5, f"--45k {_ECP5_PLACEMENT}", (43848, 43848, 108)),
+    "ecp5-85f": Target(_ECP5, f"--85k {_ECP5_PLACEMENT}", (83640, 83640, 208)),
     "ice40-up5k": Target(_ICE40, f"--up5k --package sg48 {ICE40_PLACEMENT}", (5280, 5280, 30)),
     "ice40-hx8k": Target(_ICE40, f"--hx8k --package ct256 {ICE40_PLACEMENT}", (7680, 7680, 32)),
     "xc7": Target(_XC7),

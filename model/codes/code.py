@@ -68,6 +68,7 @@ class Code:
         encoder: The codeword of each message bit. Left empty, the encoder is systematic on the
             earliest positions that allow it.
         flags: The command line's flags that read it from its file.
+        offset: The word of the zero message. If it is no codeword, the words form a coset.
     """
 
     name: str = "code"
@@ -75,6 +76,7 @@ class Code:
     rows: tuple[int, ...] = field(repr=False)
     encoder: tuple[int, ...] = field(default=(), repr=False)
     flags: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    offset: int = field(default=0, repr=False)
 
     def __post_init__(self) -> None:
         check_length(self.n)

@@ -79,6 +79,11 @@ class Constraints:
         """The column of :attr:`basis` at each position. Its low p bits are the signature."""
         return gf2.transpose(self.basis, self.code.n)
 
+    @cached_property
+    def target(self) -> int:
+        """The syndrome that every word has under :attr:`basis`: zero, except in a coset."""
+        return gf2.combine(self.columns, self.code.offset)
+
     @property
     def signatures(self) -> tuple[int, ...]:
         """For each position, bit j says whether check j of :attr:`basis` includes it."""

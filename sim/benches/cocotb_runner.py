@@ -13,6 +13,8 @@ from ...system.processes import require_package, require_program, run_tool
 from .verilator import build_simulator
 
 _EXCHANGE = "ORBGRAND_BENCH_FOLDER"
+# Left to itself, cocotb rewrites the assertions of every library that is imported, for seconds.
+_SETTINGS = {"COCOTB_LOG_LEVEL": "WARNING", "COCOTB_REWRITE_ASSERTION_FILES": ""}
 
 
 def job() -> Any:
@@ -75,7 +77,7 @@ def run_cocotb(
                 hdl_toplevel_lang="verilog",
                 build_dir=folder,
                 results_xml=str(results),
-                extra_env={_EXCHANGE: name, "COCOTB_LOG_LEVEL": "WARNING"},
+                extra_env={_EXCHANGE: name, **_SETTINGS},
                 log_file=log,
             )
             # The runner itself reports a failed test only under pytest.

@@ -14,7 +14,7 @@ from ...model.config import Config
 from ...model.frame import llr_bytes
 from ...model.gf2 import Bits
 from ...model.packets import packet
-from ...model.status import FOUND, LATE, WEIGHT_SHIFT
+from ...model.status import Statuses
 from ...system.processes import run_tool
 from .traffic import Traffic
 from .verification import BENCH_TOP
@@ -22,7 +22,7 @@ from .verilator import build_simulator
 
 
 @dataclass(frozen=True, eq=False)
-class RtlResults:
+class RtlResults(Statuses):
     """What came out of the Verilog, with an entry or a row for each frame.
 
     Attributes:
@@ -47,21 +47,6 @@ class RtlResults:
     def pairs(self) -> list[tuple[Bits, int]]:
         """Each word with its ``tuser``."""
         return list(zip(self.words, self.tuser.tolist(), strict=True))
-
-    @property
-    def found(self) -> NDArray[np.bool_]:
-        """Whether each word is a codeword."""
-        return (self.tuser & FOUND).astype(bool)
-
-    @property
-    def late(self) -> NDArray[np.bool_]:
-        """Whether the deadline cut each search short."""
-        return (self.tuser & LATE).astype(bool)
-
-    @property
-    def weights(self) -> NDArray[np.uint32]:
-        """The winners' logistic weights."""
-        return self.tuser >> np.uint32(WEIGHT_SHIFT)
 
 
 class RtlDecoder:

@@ -1,35 +1,39 @@
 """The file that a Monte Carlo run saves its tallies in, and resumes from."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ...model.errors import InputError, check_range
 from ...system.writing import write_files
-from .experiment import Tally
+from .tally import Tally
 
 FORMAT = "orbgrand simulation"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_AT_MOST_ONE_A_FRAME = ("block_errors", "abandoned", "undetected", "likelier", "judged")
 
 
 def save_tallies(path: Path, settings: dict[str, Any], tallies: dict[float, Tally]) -> None:
     """Replace the file in one step."""
-    points = [{"ebn0_db": ebn0_db} | asdict(tally) for ebn0_db, tally in sorted(tallies.items())]
+    points = [
+        {"ebn0_db": ebn0_db, "frames": tally.frames, **tally.counts}
+        for ebn0_db, tally in sorted(tallies.items())
+    ]
     head = {"format": FORMAT, "format_version": FORMAT_VERSION, "settings": settings}
     write_files({path: json.dumps(head | {"points": points}, indent=2) + "\n"})
 
 
-def _tally(point: dict[str, Any], sets: int) -> Tally:
-    counts: dict[str, Any] = {}
-    for name, zero in vars(Tally.empty(sets)).items():
-        if isinstance(zero, tuple):
-            values = (value for value, _ in zip(point[name], zero, strict=True))
-            counts[name] = tuple(check_range(name, value, 0) for value in values)
-        else:
-            most = None if name in ("frames", "bit_errors") else counts["frames"]
-            counts[name] = check_range(name, point[name], 0, most)
-    return Tally(**counts)
+def _tally(point: dict[str, Any], empty: Tally) -> Tally:
+    """A saved point. Version 1 had one count for all configurations, and judged no frames."""
+    frames, counts = check_range("frames", point["frames"], 0), {}
+    for name, zeros in empty.counts.items():
+        saved = point.get(name, 0) if name in ("likelier", "judged") else point[name]
+        values = saved if isinstance(saved, list) else [saved] * len(zeros)
+        most = frames if name in _AT_MOST_ONE_A_FRAME else None
+        counts[name] = tuple(
+            check_range(name, v, 0, most) for v, _ in zip(values, zeros, strict=True)
+        )
+    return Tally(frames, counts)
 
 
 def _difference(saved: dict[str, Any], wanted: dict[str, Any]) -> str:
@@ -40,7 +44,7 @@ def _difference(saved: dict[str, Any], wanted: dict[str, Any]) -> str:
     return ""
 
 
-def load_tallies(path: Path, settings: dict[str, Any]) -> dict[float, Tally]:
+def load_tallies(path: Path, settings: dict[str, Any], empty: Tally) -> dict[float, Tally]:
     """The tallies saved under these settings, by Eb/N0; none if there is no file yet."""
     try:
         saved = json.loads(path.read_bytes())
@@ -51,8 +55,7 @@ def load_tallies(path: Path, settings: dict[str, Any]) -> dict[float, Tally]:
         elif difference := _difference(dict(saved["settings"]), settings):
             problem = f"was run with {difference}: repeat its options"
         else:
-            sets = len(settings["constraints"])
-            return {float(point["ebn0_db"]): _tally(point, sets) for point in saved["points"]}
+            return {float(point["ebn0_db"]): _tally(point, empty) for point in saved["points"]}
     except FileNotFoundError:
         return {}
     except OSError as error:

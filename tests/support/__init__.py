@@ -70,6 +70,25 @@ def configs(draw, **fixed):
     return Config(code, **draw(st.fixed_dictionaries(options)) | fixed)
 
 
+@st.composite
+def llr_configs(draw, **fixed):
+    """The LLR metric, with or without soft output, on codes that often leave frames abandoned."""
+    options = {
+        "max_weight": st.integers(1, 30),
+        "llr_bits": st.sampled_from([2, 4, 8]),
+        "llrs_per_beat": st.sampled_from(BUS_WIDTHS[:5]),
+        "checkers": st.integers(1, 3),
+        "max_cycles": st.none() | st.integers(1, 60),
+        "programmable": st.booleans(),
+    }
+    if draw(st.booleans()):
+        options |= {"soft_output": st.just(True), "list_size": st.integers(2, 8)}
+    else:
+        options["margin"] = st.sampled_from([0, 0, 1, 8, 1000])
+    code = draw(awkward_codes(12))
+    return Config(code, metric="llr", **draw(st.fixed_dictionaries(options)) | fixed)
+
+
 def saved(save, *arguments, **options):
     """The bytes that a function such as ``numpy.save`` writes."""
     file = io.BytesIO()

@@ -65,8 +65,10 @@ def prove(build, seconds=600):
     width, outputs = len(Cat(rules.inputs)), [Cat(rules.broken).any(), *rules.covers.values()]
     bench = Bench({"free": wiring.In(width), "seen": wiring.Out(len(outputs))})
     m.d.comb += [Cat(rules.inputs).eq(bench.free), bench.seen.eq(Cat(outputs))]
-    script = "read_verilog in.v; prep -flatten -top bench; memory_map; techmap; opt -fast; "
-    script += "dffunmap; setundef -undriven -zero; aigmap; opt_clean; write_aiger -zinit net.aig"
+    script = "read_verilog in.v; hierarchy -top bench; proc; flatten; memory_collect; memory_map; "
+    script += (
+        "techmap; dffunmap; setundef -undriven -zero; aigmap; opt_clean; write_aiger -zinit net.aig"
+    )
     folder = tools.yosys(script, {"in.v": to_verilog(bench, "bench").encode()})
 
     def check(output, engine):

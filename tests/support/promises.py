@@ -58,7 +58,7 @@ def public(thing):
     facts = {"parameters": parameters(thing)}
     if dataclasses.is_dataclass(thing):
         facts |= dict.fromkeys((field.name for field in dataclasses.fields(thing)), "attribute")
-    for name in (name for name in vars(thing) if not name.startswith("_")):
+    for name in (name for name in dir(thing) if name not in facts and not name.startswith("_")):
         member = getattr(thing, name)
         facts[name] = {"parameters": parameters(member)} if callable(member) else "attribute"
     return facts

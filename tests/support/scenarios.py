@@ -1,7 +1,7 @@
 """cocotb tests of faults and of reprogramming. This module runs inside the simulator."""
 
 import random
-from itertools import islice
+from itertools import cycle, islice
 
 import cocotb
 from cocotb.triggers import ClockCycles, RisingEdge, with_timeout
@@ -19,11 +19,34 @@ def soon(awaitable):
     return with_timeout(awaitable, 200, "us")
 
 
+class Sinks:
+    """The output streams as one."""
+
+    def __init__(self, *streams):
+        self.streams = streams
+
+    def pause(self, *paused):
+        for stream, value in zip(self.streams, cycle(paused), strict=False):
+            stream.pause = value
+
+    def clear(self):
+        for stream in self.streams:
+            stream.clear()
+
+    def empty(self):
+        return all(stream.empty() for stream in self.streams)
+
+
+async def start(dut, traffic):
+    source, *sinks = await power_up(dut, traffic)
+    return source, Sinks(*sinks)
+
+
 async def expect(sink, config, packets):
     for packet in packets:
-        beat = await soon(sink.recv())
-        word = int.from_bytes(beat.tdata, "little")
-        assert (word, beat.tuser) == expected_output(config, packet)[:2]
+        beat, *soft = [await soon(stream.recv()) for stream in sink.streams]
+        word, soft = int.from_bytes(beat.tdata, "little"), b"".join(each.tdata for each in soft)
+        assert (word, beat.tuser, soft) == expected_output(config, packet), packet.hex()
 
 
 def send(source, packets):
@@ -36,10 +59,10 @@ async def reset_at_every_clock(dut):
     """The frames before a reset cover ingest, search and a stalled output; those after must be
     answered exactly, with nothing left over."""
     config = job()
-    source, sink = await power_up(dut, Traffic())
+    source, sink = await start(dut, Traffic())
     packets = list(islice(corner_packets(config, 1), 6))
     for delay in range(1, 100):
-        sink.pause = delay % 2
+        sink.pause(delay % 2, delay % 3 == 0)
         send(source, packets[3:] + packets[:3])
         await ClockCycles(dut.clk, delay)
         source.clear()
@@ -48,7 +71,7 @@ async def reset_at_every_clock(dut):
         dut.rst.value = 0
         await RisingEdge(dut.clk)
         sink.clear()
-        sink.pause = False
+        sink.pause(False)
         send(source, packets[:2])
         await expect(sink, config, packets[:2])
     await ClockCycles(dut.clk, 300)
@@ -58,14 +81,16 @@ async def reset_at_every_clock(dut):
 @cocotb.test()
 async def stall_for_thousands_of_clocks(dut):
     config = job()
-    source, sink = await power_up(dut, Traffic())
+    source, sink = await start(dut, Traffic())
     packets = list(islice(corner_packets(config, 2), 30))
     send(source, packets)
-    for group in (packets[:3], packets[3:]):
-        sink.pause = True
+    # With soft output, each stream stalls alone.
+    soft = config.soft_output
+    for group, paused in ((packets[:3], (True, False)), (packets[3:], (not soft, True))):
+        sink.pause(*paused)
         await ClockCycles(dut.clk, 2500)
-        assert dut.m_axis_tvalid.value and not dut.s_axis_tready.value
-        sink.pause = False
+        assert sink.streams[paused.index(True)].bus.tvalid.value and not dut.s_axis_tready.value
+        sink.pause(False)
         await expect(sink, config, group)
     await ClockCycles(dut.clk, 300)
     assert sink.empty()
@@ -75,7 +100,7 @@ async def stall_for_thousands_of_clocks(dut):
 async def switch_codes_mid_stream(dut):
     """Each code is written while frames of the one before flow, and committed inside a frame."""
     core, others = job()
-    source, sink = await power_up(dut, Traffic(idle=0.3, stall=0.4))
+    source, sink = await start(dut, Traffic(idle=0.3, stall=0.4))
     bus = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), dut.clk, dut.rst)
     for half in (bus.write_if, bus.read_if):
         half.log.setLevel("WARNING")

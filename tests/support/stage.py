@@ -4,7 +4,7 @@ import shutil
 
 import cocotb
 from amaranth import Const, Module, ResetInserter, Value
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.sim import Simulator
 from cocotb.clock import Clock
 from cocotb.triggers import RisingEdge
@@ -80,11 +80,12 @@ def stream_through(rng, payloads, constants, outputs):
 
 
 def fields(payload):
-    """A struct constant as nested dicts and lists."""
+    """A struct constant as nested dicts and lists, less the fields that have no bits."""
     if isinstance(payload, int | Const):
         return payload
-    members = [(key, fields(payload[key])) for key, _ in payload.shape()]
-    return [value for _, value in members] if members[0][0] == 0 else dict(members)
+    if isinstance(payload.shape(), data.ArrayLayout):
+        return [fields(payload[key]) for key, _ in payload.shape()]
+    return {key: fields(payload[key]) for key, field in payload.shape() if field.width}
 
 
 @cocotb.test()
@@ -97,4 +98,6 @@ async def replay(dut):
             dut[name].value = values[name]
         await RisingEdge(dut.clk)
         for name in outputs:
-            assert int(dut[name].value) == values[name], f"{name} differs on clock {clock}"
+            # A RAM's read port starts at zero in Amaranth, and unknown in Verilog.
+            value = int(str(dut[name].value).replace("X", "0"), 2)
+            assert value == values[name], f"{name} differs on clock {clock}"

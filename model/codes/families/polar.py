@@ -37,7 +37,7 @@ def _transformed(inputs: list[int], n: int) -> Code:
     return Code(n=n, rows=tuple(rows), encoder=tuple(encoder))
 
 
-def _information_set(n: int, count: int, profile: str | int) -> list[int]:
+def information_set(n: int, count: int, profile: str | int) -> list[int]:
     """The sub-channels that carry bits. The ``rm`` profile takes the heaviest rows, with ties going
     to the more reliable in the 5G sequence; a number is a mask whose top bit is sub-channel 0."""
     if isinstance(profile, int):
@@ -63,10 +63,10 @@ def polar(
     if not crc:
         if poly is not None:
             raise InputError("poly= needs the number of check bits as well, such as crc=11")
-        return _transformed([1 << index for index in _information_set(n, k, "5g")], n)
+        return _transformed([1 << index for index in information_set(n, k, "5g")], n)
     check_range("the number of CRC bits (at most n - k)", crc, 1, n - k)
     outer = polynomial_code(k + crc, crc_polynomial(crc, poly, koopman))
-    channels = [1 << index for index in _information_set(n, k + crc, "5g")]
+    channels = [1 << index for index in information_set(n, k + crc, "5g")]
     return _transformed([gf2.combine(channels, gf2.pack(row)) for row in outer.generator], n)
 
 
@@ -82,7 +82,7 @@ def pac(n: int, k: int, poly: int = PAC_POLYNOMIAL, profile: str | int = "rm") -
     """A polarization-adjusted convolutional code; ``poly``'s top bit is the current input's."""
     _check_size("pac", n, k)
     taps = int(f"{check_range('the polynomial', poly, 1):b}"[::-1], 2)
-    return _transformed([taps << i & ((1 << n) - 1) for i in _information_set(n, k, profile)], n)
+    return _transformed([taps << i & ((1 << n) - 1) for i in information_set(n, k, profile)], n)
 
 
 def reed_muller(n: int, k: int) -> Code:
@@ -95,4 +95,4 @@ def reed_muller(n: int, k: int) -> Code:
     n, k = sizes.get((n, k), (n, k))
     if (n, k) not in sizes.values() or n - k > MAX_REDUNDANCY:
         raise no_such_code("rm", n, k, sizes.values())
-    return _transformed([1 << index for index in _information_set(n, k, "rm")], n)
+    return _transformed([1 << index for index in information_set(n, k, "rm")], n)

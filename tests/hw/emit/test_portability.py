@@ -24,6 +24,8 @@ CODE = load_code("bch:31,21,shorten=4")
 DESIGNS = {
     "filter": Config(CODE, constraints=3, budget=500, checkers=2),
     "solve": Config(CODE, engine="solve", max_weight=30, checkers=3, max_cycles=60),
+    "soft": Config(CODE, soft_output=True, max_weight=26, list_size=3, llrs_per_beat=4),
+    "wide": Config(CODE, metric="llr", max_weight=20, llrs_per_beat=32, cores=2, frame_buffers=4),
     "programmable": Config(CODE, engine="solve", constraints=4, budget=99, programmable=True),
 }
 

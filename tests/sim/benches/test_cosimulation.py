@@ -32,6 +32,10 @@ SWEEP = {
         cores=2,
         frame_buffers=4,
     ),
+    "llr": Config(load_code("ebch:16,7"), metric="llr", max_weight=30, margin=3, checkers=2),
+    "soft": Config(
+        load_code("bch:15,7,shorten=1"), soft_output=True, max_weight=20, cores=2, llrs_per_beat=4
+    ),
     "cores": Config(random_code(11, 6), budget=60, llrs_per_beat=4, cores=3, max_cycles=28),
     "p-max": Config(load_code("bch:31,21"), constraints=10, max_weight=33, llrs_per_beat=4),
     "shallow": Config(

@@ -14,6 +14,7 @@ from support import needs_icarus, random_code
 DESIGNS = {
     "filter": {"budget": 20},
     "solve": {"engine": "solve", "budget": 20},
+    "soft": {"soft_output": True, "max_weight": 9, "list_size": 2},
     "wide": {"engine": "solve", "budget": 20, "llrs_per_beat": 32, "cores": 2, "frame_buffers": 8},
 }
 
@@ -40,6 +41,16 @@ def test_a_programmable_core_switches_codes_between_frames(engine, core):
         Config(load_code("polar:16,9"), constraint_rows=(0, 1), max_weight=18, llrs_per_beat=4),
         Config(load_code("ebch:32,21"), budget=77, llrs_per_beat=4),
     ]
+    run(core, (core, others), "switch_codes_mid_stream")
+
+
+@pytest.mark.parametrize("rule", [{"margin": 2}, {"soft_output": True}], ids=str)
+def test_the_llr_metric_ignores_the_ranks_that_a_loaded_code_or_limit_lacks(rule):
+    core, *others = (
+        Config(load_code(spec), metric="llr", max_weight=weight, llrs_per_beat=4, **rule)
+        for spec, weight in (("ebch:16,7", 22), ("hamming:7,4", 22), ("bch:15,7", 7))
+    )
+    core = replace(core, programmable=True)
     run(core, (core, others), "switch_codes_mid_stream")
 
 

@@ -1,6 +1,7 @@
 """The compiled decoder, the channel, and runs that are split, spread or resumed."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -14,17 +15,17 @@ from scipy.stats import binomtest, norm
 from orbgrand.model import Config, InputError, ToolError, decode, decode_plain, load_code
 from orbgrand.model.channel import noise_sigma, noisy_frames
 from orbgrand.sim import simulate
+from orbgrand.sim.compiled.decoder import CompiledDecoder
 from orbgrand.sim.monte_carlo import workers
-from orbgrand.sim.monte_carlo.experiment import Experiment
 from support import EBCH, EXPECTED, LLRS, ROOT, configs, random_code, text
 
 SMALL = [Config(load_code("ebch:32,21"), constraints=p, budget=200) for p in (0, 2)]
 
 
 def compiled(designs, llrs):
-    experiment = Experiment(designs, seed=0, ideal=False, full_scale=1.5)
     top = designs[0].max_magnitude
-    return experiment.decode(np.clip(np.array(llrs, dtype=float), -top, top))
+    words, weights, queries, _ = CompiledDecoder(designs).decode(np.clip(llrs, -top, top))
+    return words, weights >= 0, queries
 
 
 def assert_matches(config, llrs, reference):
@@ -57,7 +58,7 @@ def test_ideal_llrs_are_ranked_exactly():
     whole = np.array([rng.permutation(32) + 1 for _ in range(50)]) * rng.choice([-1, 1], (50, 32))
     config = Config(SMALL[0].code, budget=200, llr_bits=8)
     crowded = np.sign(whole) * np.exp(abs(whole))
-    words, _, _ = Experiment([config], seed=0, ideal=True, full_scale=1).decode(crowded)
+    words = CompiledDecoder([config]).decode(crowded).words
     assert words.tolist() == [decode_plain(config, frame).word.tolist() for frame in whole]
 
 
@@ -108,7 +109,7 @@ def test_a_file_of_format_version_1_resumes(tmp_path):
     ("old", "new", "message"),
     [
         ('"seed": 0', '"seed": 7', "run with seed 7, not 0"),
-        ('"format_version": 1', '"format_version": 2', "version 2: upgrade"),
+        ('"format_version": 1', '"format_version": 3', "version 3: upgrade"),
         ('"frames": 1000', '"frames": -1', "not a saved simulation"),
         ('"points"', '"dots"', "lacks 'points'"),
         ("}", "", "not a saved simulation"),
@@ -126,6 +127,9 @@ def test_the_paper_is_reproduced():
     command = [sys.executable, ROOT / "benchmarks" / "paper.py", "--frames", "400000"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
+    [at_3_db] = re.findall(r"^\| 3 \| (.*e-.*) \|$", done.stdout, re.MULTILINE)
+    logistic, llr, listed, bound = map(float, at_3_db.split("|"))
+    assert 0.8 * bound <= listed < 1.3 * llr < logistic / 2
 
 
 def test_block_error_rates_match_an_independent_run():

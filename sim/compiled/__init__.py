@@ -1,0 +1,1 @@
+"""The decoder's results at compiled speed, through numba."""

@@ -1,0 +1,47 @@
+"""Configurations as the arrays that the compiled loops take."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.config import Config
+from ...model.order import counts_up_to
+from .likelihood import decode_likeliest
+from .logistic import decode_logistic
+from .steps import Array
+
+
+class Decoded(NamedTuple):
+    """A row for each frame. A weight of −1 marks an abandoned one."""
+
+    words: Array
+    weights: Array
+    queries: Array
+    extrinsic: Array
+
+
+class CompiledDecoder:
+    """Configurations that give the same words. Each gets a column of queries if ``counting``."""
+
+    def __init__(self, configs: Sequence[Config], *, counting: bool = True) -> None:
+        self.config = config = configs[0]
+        self.columns = np.array([each.checks.columns for each in configs], dtype=np.uint64)
+        self._targets = np.array([each.checks.target for each in configs], dtype=np.uint64)
+        self._counts = np.array([each.p if counting else -1 for each in configs], dtype=np.int64)
+        last = config.limit.last
+        self._last = np.array([len(last), sum(last), *last], dtype=np.int64)
+        self._patterns = np.array(counts_up_to(sum(last), config.code.n), dtype=np.float64)
+        margin = min(config.stop_margin, sum(last))
+        self.rule = np.array([config.ranks, sum(last), margin, config.kept], dtype=np.int64)
+
+    def decode(self, llrs: Array) -> Decoded:
+        """Decode rows of LLRs as they are, saturated or not."""
+        config, llrs = self.config, np.ascontiguousarray(llrs, dtype=np.float64)
+        soft = np.empty((len(llrs), config.code.n * config.soft_output), np.int8)
+        if config.metric == "llr":
+            code = self.columns[0], self._targets[0]
+            words, weights, guesses = decode_likeliest(llrs, *code, self.rule, soft)
+            return Decoded(words, weights, np.repeat(guesses[:, None], len(self._counts), 1), soft)
+        checks = self.columns, self._targets, self._counts, config.code.redundancy
+        return Decoded(*decode_logistic(llrs, *checks, self._last, self._patterns), soft)

@@ -1,0 +1,94 @@
+"""The steps that both metrics take.
+
+A pattern is an array with its size in entry 0, its weight in entry 1, and then its ranks.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+compiled = njit(cache=True, nogil=True, error_model="numpy")
+# These allocate nothing. Counting references to their arrays would cost more than their work.
+inner = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+ONE, ZERO = np.uint64(1), np.uint64(0)
+BUCKETS = 256
+
+
+@inner
+def rank_positions(llrs: Array, order: Array, keys: Array, starts: Array, wanted: int) -> None:
+    """Sort the least reliable positions into ``order``, stably: by bucket, then by insertion."""
+    n, largest = len(llrs), 1e-300
+    for i in range(n):
+        largest = max(largest, abs(llrs[i]))
+    buckets = len(starts) - 1
+    scale = (buckets - 1) / largest
+    for bucket in range(buckets + 1):
+        starts[bucket] = 0
+    for i in range(n):
+        starts[int(abs(llrs[i]) * scale) + 1] += 1
+    end = n
+    for bucket in range(buckets):
+        starts[bucket + 1] += starts[bucket]
+        if wanted <= starts[bucket + 1] < end:
+            end = starts[bucket + 1]
+    for i in range(n):
+        bucket = int(abs(llrs[i]) * scale)
+        order[starts[bucket]], keys[starts[bucket]] = i, abs(llrs[i])
+        starts[bucket] += 1
+    for i in range(1, end):
+        key, position, at = keys[i], order[i], i
+        while at and keys[at - 1] > key:
+            keys[at], order[at] = keys[at - 1], order[at - 1]
+            at -= 1
+        keys[at], order[at] = key, position
+
+
+@inner
+def no_later(pattern: Array, other: Array) -> bool:
+    """Whether a pattern is the other, or comes before it."""
+    if pattern[1] != other[1]:
+        return bool(pattern[1] < other[1])
+    if pattern[0] != other[0]:
+        return bool(pattern[0] < other[0])
+    for i in range(2, 2 + pattern[0]):
+        if pattern[i] != other[i]:
+            return bool(pattern[i] < other[i])
+    return True
+
+
+@inner
+def eliminate(vector: Any, pivots: int, bits: Array) -> tuple[Any, Any, Any]:
+    """What the pivots leave of a column, the mask of those that it took, and its lowest bit.
+
+    Rows 0 to 2 of ``bits`` hold the same for each pivot. A column that leaves something joins them.
+    """
+    recipe = ZERO
+    for i in range(pivots):
+        used = ZERO - np.uint64(vector & bits[2, i] != 0)
+        vector ^= bits[0, i] & used
+        recipe ^= bits[1, i] & used
+    lead = vector & (ZERO - vector)
+    if vector:
+        recipe |= ONE << np.uint64(pivots)
+        bits[0, pivots], bits[1, pivots], bits[2, pivots] = vector, recipe, lead
+    return vector, recipe, lead
+
+
+@inner
+def compose(
+    pattern: Array, guess: Array, guessed: int, pivots: Array, count: int, flips: Any
+) -> int:
+    """Merge a guess and the pivots that flip with it into ``pattern``; return its size."""
+    size = taken = weight = 0
+    for i in range(count + 1):
+        while taken < guessed and (i == count or guess[taken] < pivots[i]):
+            pattern[2 + size] = guess[taken]
+            size, weight, taken = size + 1, weight + guess[taken], taken + 1
+        if i < count and flips >> np.uint64(i) & ONE:
+            pattern[2 + size] = pivots[i]
+            size, weight = size + 1, weight + pivots[i]
+    pattern[0], pattern[1] = size, weight
+    return size

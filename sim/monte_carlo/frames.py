@@ -1,0 +1,89 @@
+"""The experiment that sends single codewords."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...model import gf2
+from ...model.channel import channel_scale, noise_sigma
+from ...model.config import Config
+from ...model.errors import InputError
+from ..compiled.channel import transmit
+from ..compiled.decoder import CompiledDecoder
+from ..compiled.steps import Array
+from .experiment import Experiment, Row
+
+
+class FrameExperiment(Experiment):
+    """Configurations that differ in their constraints or their metric, on the same frames.
+
+    ``likelier`` counts wrong codewords that the unquantised channel favours over the one sent, of
+    ``judged`` frames. A maximum-likelihood decoder would lose those too.
+    """
+
+    counters = (
+        *("block_errors", "bit_errors", "abandoned", "undetected", "likelier", "judged"),
+        *("queries", "abandoned_queries"),
+    )
+
+    def __init__(self, configs: Sequence[Config], *, seed: int, full_scale: float | None) -> None:
+        limits = {each.limit for each in configs if each.metric == "logistic"}
+        if len({(each.code, each.llr_bits) for each in configs}) != 1 or len(limits) > 1:
+            raise InputError("simulate takes configurations with one code, limit and LLR width")
+        code = configs[0].code
+        super().__init__(configs, seed=seed, full_scale=full_scale, symbols=code.n)
+        rows = np.vstack([code.generator, gf2.unpack(code.offset, code.n)])
+        packed = np.packbits(np.pad(rows, [(0, 0), (0, -code.n % 64)]), axis=1, bitorder="little")
+        self._generator = np.ascontiguousarray(packed).view("<u8")
+        alike: dict[object, list[int]] = {}
+        for i, config in enumerate(configs):
+            alike.setdefault(config.result_key, []).append(i)
+        self._decoders = [
+            (group, CompiledDecoder([configs[i] for i in group])) for group in alike.values()
+        ]
+
+    def send(self, ebn0_db: float, rng: np.random.Generator, share: slice) -> tuple[Array, Array]:
+        """A share of a batch's words, and what the channel makes of them."""
+        code = self.configs[0].code
+        sent = np.empty((share.stop, code.n), dtype=np.uint8)
+        received = transmit(rng, self._generator, noise_sigma(code, ebn0_db), sent)
+        return sent[share], received[share]
+
+    def _count(
+        self, ebn0_db: float, rng: np.random.Generator, share: slice
+    ) -> list[dict[str, int]]:
+        code, bits = self.configs[0].code, self.configs[0].llr_bits
+        sent, received = self.send(ebn0_db, rng, share)
+        llrs = received
+        if self.full_scale is not None:
+            scale = channel_scale(bits, noise_sigma(code, ebn0_db), self.full_scale)
+            llrs = self._quantise(received, scale)
+        counts = {}
+        for group, decoder in self._decoders:
+            words, weights, queries, _ = decoder.decode(llrs)
+            wrong, found = (words != sent).any(axis=1), weights >= 0
+            ours, theirs = words[wrong], sent[wrong]
+            advantage = (received[wrong] * (theirs - ours.astype(np.float64))).sum(axis=1)
+            shared = {
+                "block_errors": wrong.sum(),
+                "bit_errors": (code.message(ours) != code.message(theirs)).sum(),
+                "abandoned": (~found).sum(),
+                "undetected": (wrong & found).sum(),
+                "likelier": ((advantage > 0) & found[wrong]).sum(),
+                "judged": len(sent),
+            }
+            for i, own in zip(group, queries.T, strict=True):
+                counts[i] = shared | {"queries": own.sum(), "abandoned_queries": own[~found].sum()}
+        return [counts[i] for i in sorted(counts)]
+
+    def _figures(self, config: Config, frames: int, counts: dict[str, int]) -> Row:
+        charged = counts["queries"] - counts["abandoned_queries"]
+        charged += counts["abandoned"] * config.limit.count
+        return {
+            "ber": counts["bit_errors"] / (frames * config.code.k),
+            "abandoned_rate": counts["abandoned"] / frames,
+            "undetected_rate": counts["undetected"] / frames,
+            "mean_queries": counts["queries"] / frames,
+            "mean_queries_charged": charged / frames if config.metric == "logistic" else None,
+            "ml_bound": counts["likelier"] / counts["judged"] if counts["judged"] else None,
+        }
