@@ -36,7 +36,9 @@ _CORE_SIM = """\
 
 def _core_file(config: Config, name: str, top: str) -> str:
     """A FuseSoC core description. It is safe as YAML because the name is a plain identifier."""
-    bench, sim = (part.format(name=name) * (top == "decoder") for part in (_CORE_BENCH, _CORE_SIM))
+    bench, sim = (
+        part.format(name=name) * (top != "generator") for part in (_CORE_BENCH, _CORE_SIM)
+    )
     code = config.code
     return (
         _CORE.format(name=name, version=__version__, top=top, n=code.n, k=code.k, bench=bench) + sim
@@ -54,10 +56,10 @@ def generate(
     """Write a design into a folder, all files or none, and return their paths.
 
     They are ``NAME.v``, the manifest ``NAME.json``, the FuseSoC file ``NAME.core`` and, for a
-    decoder, the self-checking bench ``NAME_tb.v``.
+    decoder or an encoder, the self-checking bench ``NAME_tb.v``.
 
     Args:
-        top: ``decoder``, or ``generator`` for the constrained pattern generator alone.
+        top: ``decoder``, ``encoder``, or ``generator`` for the constrained pattern generator alone.
         asic: Give no register or memory an initial value.
     """
     name = default_name(config, top) if name is None else name
@@ -66,8 +68,8 @@ def generate(
         f"{name}.json": json.dumps(manifest(config, name, top, asic), indent=2) + "\n",
         f"{name}.core": _core_file(config, name, top),
     }
-    if top == "decoder":
-        files[f"{name}_tb.v"] = standalone_bench(config, name)
+    if top != "generator":
+        files[f"{name}_tb.v"] = standalone_bench(config, name, top=top)
     paths: dict[Path, str | bytes] = {Path(folder, file): text for file, text in files.items()}
     write_files(paths)
     return list(paths)

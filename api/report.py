@@ -19,12 +19,13 @@ from orbgrand.model.errors import check_range
 from orbgrand.sim import RtlDecoder
 from orbgrand.sim.benches.throughput import Workload, measure_throughput
 from orbgrand.sim.benches.verification import BENCH_TOP
+from orbgrand.sim.benches.verilator import find_verilator
 from orbgrand.synth import Resources, implement, map_to_cells, tools
 from orbgrand.synth.asic import read_liberty
 from orbgrand.synth.fpga import find_target
 from orbgrand.synth.targets import DEFAULT_TARGET
 from orbgrand.system.cache import cached
-from orbgrand.system.processes import Job, require_package, run_jobs
+from orbgrand.system.processes import Job, run_jobs
 
 __all__ = ["report"]
 
@@ -36,8 +37,8 @@ def _simulate(config: Config, text: str, workload: Workload) -> Row:
         figures = measure_throughput(RtlDecoder(config, verilog=text), workload)
         (folder / "figures.json").write_text(json.dumps(asdict(figures)))
 
-    versions = __version__, np.__version__, require_package("verilator", "report")
-    key = [versions, text, config.code.generator.tobytes()]
+    versions = __version__, np.__version__, find_verilator("report").version
+    key = [versions, text, config.code.generator.tobytes(), config.code.offset]
     key += [workload.ebn0_db, workload.frames, workload.seed]
     return json.loads((cached("throughput", key, run) / "figures.json").read_text())
 
@@ -112,9 +113,9 @@ def report(
         flows["standard cells"] = partial(map_to_cells, liberty=liberty, timing=route)
     if flows:
         tools.version("yosys")
-    require_package("verilator", "report")
+    find_verilator("report")
 
-    workloads = {point: Workload(point, frames, seed) for point in points}
+    workloads = {point: Workload(configs, point, frames, seed) for point in points}
 
     def runs() -> Iterator[Job[Any]]:
         # Cycles go first: they take seconds, and synthesis minutes.

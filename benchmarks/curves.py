@@ -60,7 +60,8 @@ def metrics(figure: Figure) -> None:
         at = [
             needed(*curve, 1e-3) for curve in ((logistic, "bler"), (llr, "bler"), (llr, "ml_bound"))
         ]
-        title = f"{spec}: at 1e-3, llr gains {at[0] - at[1]:.2f} dB and is {at[1] - at[2]:.2f} dB from the bound"
+        title = f"{spec} at 1e-3: llr gains {at[0] - at[1]:.2f} dB, "
+        title += f"and is {at[1] - at[2]:.2f} dB from the bound"
         print_table(title, ["dB", "logistic", "llr", "bound", "llr's errors", "guesses"], *lines)
 
 

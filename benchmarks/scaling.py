@@ -1,12 +1,9 @@
 """The time and memory of ``generate``, and the area, at n = 128 and at eight times that."""
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
+from commands import timed
 from orbgrand.synth import implement
 from tables import print_table
 
@@ -14,14 +11,7 @@ CODES = ("ebch:128,106", "ebch:1024,1003")
 
 
 def generate(code: str, engine: str, folder: str) -> tuple[float, int]:
-    """The seconds and the peak megabytes of one run, its helper process included."""
-    command = [sys.executable, "-m", "orbgrand", "generate", code, "--engine", engine]
-    start = time.perf_counter()
-    process = subprocess.Popen([*command, "-o", folder, "--name", "dut"], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit("generate failed")
-    return time.perf_counter() - start, usage.ru_maxrss // 1024
+    return timed("generate", code, "--engine", engine, "-o", folder, "--name", "dut")
 
 
 def main() -> None:

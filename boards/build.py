@@ -78,8 +78,10 @@ def build_bitstream(
         raise InputError(f"the board must be one of {', '.join(BOARDS)}, not {board!r}")
     if config.programmable:
         raise InputError("the serial link cannot load a code: leave out --programmable")
-    if config.soft_output:
-        raise InputError("the serial link carries words alone: leave out --soft-output")
+    if config.soft_output or config.emit != "word" or config.inline_status:
+        raise InputError(
+            "the serial link is fixed: leave out --soft-output, --emit and --inline-status"
+        )
     require_package("amaranth-boards", "boards")
     chosen = BOARDS[board] if isinstance(board, str) else board
     platform = pkgutil.resolve_name(chosen.platform)()

@@ -10,15 +10,21 @@ class Board:
     Attributes:
         platform: Its Amaranth platform class, as ``module:Class``.
         pass_led, fail_led: The LEDs that show how the self-test ended.
+        held_high: Pins that must not float, each as a resource and one of its signals.
     """
 
     platform: str
     pass_led: int
     fail_led: int
+    held_high: tuple[tuple[str, str], ...] = ()
+
+
+# While this pin is low, the ESP32's stock firmware may load a bitstream of its own over ours.
+_WIFI_GPIO0 = (("esp32", "gpio0"),)
 
 
 BOARDS = {
     "icebreaker": Board("amaranth_boards.icebreaker:ICEBreakerPlatform", pass_led=1, fail_led=0),
-    "ulx3s-45f": Board("amaranth_boards.ulx3s:ULX3S_45F_Platform", pass_led=2, fail_led=0),
-    "ulx3s-85f": Board("amaranth_boards.ulx3s:ULX3S_85F_Platform", pass_led=2, fail_led=0),
+    "ulx3s-45f": Board("amaranth_boards.ulx3s:ULX3S_45F_Platform", 2, 0, _WIFI_GPIO0),
+    "ulx3s-85f": Board("amaranth_boards.ulx3s:ULX3S_85F_Platform", 2, 0, _WIFI_GPIO0),
 }

@@ -2,6 +2,7 @@
 
 import binascii
 import math
+import sys
 import time
 from collections.abc import Iterator
 from typing import Self
@@ -16,6 +17,13 @@ from ..model.status import MISFRAMED
 from ..system.processes import require_package
 from . import protocol
 from .protocol import REPLY
+
+if sys.platform == "win32":
+    _PORT_ERRORS = (OSError,)
+else:
+    import termios
+
+    _PORT_ERRORS = (OSError, termios.error)  # pyserial lets the second through.
 
 _TRIES = 4
 _LONGEST_REPLY = 1024
@@ -52,7 +60,7 @@ class BoardDecoder:
                 write_timeout=timeout,
                 exclusive=True,
             )
-        except (OSError, ValueError) as error:
+        except (*_PORT_ERRORS, ValueError) as error:
             raise ToolError(f"cannot open the serial port {port}: {error}") from None
 
     def __enter__(self) -> Self:
@@ -98,12 +106,16 @@ class BoardDecoder:
         data = one_frame(llrs, n).tobytes()
         try:
             answer = next(filter(None, (self._attempt(data) for _ in range(_TRIES))), None)
-        except OSError as error:
-            raise ToolError(f"the serial port {self._port} failed: {error}") from None
+        except _PORT_ERRORS as error:
+            raise ToolError(
+                f"the serial port {self._port} failed ({error.args[-1]}): if the board was "
+                "unplugged, plug it in and load the bitstream again"
+            ) from None
         if answer is None:
             raise ToolError(
                 f"no sound answer from {self._port} in {_TRIES} tries of {self._timeout:g} s: "
-                "check that the bitstream is loaded, or raise --timeout for a long search"
+                "check that the bitstream is loaded and that this is its UART (on an iCEBreaker "
+                "the second port, such as /dev/ttyUSB1), or raise --timeout for a long search"
             )
         word, user = answer
         return unpack(int.from_bytes(word, "little"), n), user

@@ -36,7 +36,7 @@ class SelfTest(wiring.Component):
         m = Module()
         config, rng = self._config, np.random.default_rng(0)
         frames = [packet(config, planted(config, ranks, rng)) for ranks in _ERRORS]
-        beats = [data << 1 | last for data, last in beats_of(config, frames)]
+        beats = [data << 1 | last for data, last in beats_of(config.llrs_per_beat, frames)]
         sent = Signal(range(len(beats) + 1))
         received = Signal(range(len(frames) + 1))
         beat = rom(m, "beats", beats, len(self.llrs.tdata) + 1, read=sent)

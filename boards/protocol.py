@@ -29,7 +29,7 @@ def identity(config: Config) -> int:
 
     Boards in the field carry it, so the list is fixed: a new option joins it only when it is used.
     """
-    facts = [
+    facts: list[object] = [
         _PROTOCOL_VERSION,
         [bit_string(row, config.code.n) for row in config.code.rows],
         config.checks.signatures,
@@ -42,4 +42,5 @@ def identity(config: Config) -> int:
         config.slots,
     ]
     facts += [config.additions] * bool(config.additions)
+    facts += [config.checks.target] * bool(config.checks.target)
     return int.from_bytes(hashlib.sha256(json.dumps(facts).encode()).digest()[:4], "little")

@@ -70,6 +70,10 @@ class BoardTop(Elaboratable):
             ("tx", uart.tx, core.tx),
             ("pass_led", platform.request("led", self._board.pass_led, dir="-"), core.passed),
             ("fail_led", platform.request("led", self._board.fail_led, dir="-"), core.failed),
+            *(
+                (f"{resource}_{pin}", getattr(platform.request(resource, 0, dir="-"), pin), 1)
+                for resource, pin in self._board.held_high
+            ),
         ):
             m.submodules[name] = buffer = io.Buffer("o", port)
             m.d.comb += buffer.o.eq(value)

@@ -1,21 +1,37 @@
 """Decode frames of LLRs into a line of 0 and 1 each."""
 
 import argparse
+import logging
+import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+import time
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import cache
-from itertools import chain
+from pathlib import Path
 from typing import Any
 
-from ..model import Config, InputError, read_llrs
-from ..model.files.llrs import RAW_FORMATS
-from ..model.status import FOUND, LATE, WEIGHT_SHIFT, Answer, answer
-from .options import add_design_options, config_from
+import numpy as np
+from numpy.typing import NDArray
 
-Backend = Callable[[Sequence[Any]], list[Answer]]
+from ..model import Config, InputError
+from ..model.files.frames import RAW_FORMATS
+from ..model.files.llrs import read_llr_blocks
+from ..model.mismatch import SAMPLE_FRAMES, mismatch
+from ..model.status import FOUND, LATE, WEIGHT_SHIFT, Answer, DecodedFrames, answer
+from .options import add_design_options, config_from
+from .tables import bit_lines
+
+_log = logging.getLogger("orbgrand")
+
+Blocks = Iterator[NDArray[np.int8]]
+Backend = Callable[[Any], Any]
 
 _RTL_FRAMES = 2048
+# Up to this many LLRs, the golden model is done before the compiled one has loaded.
+_FEW_LLRS = 200_000
+_PROGRESS_SECONDS = 5
+_STATUS = {FOUND: "found", 0: "abandoned", FOUND | LATE: "late-found", LATE: "late"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -52,60 +68,104 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _answers(results: Any) -> list[Answer]:
-    return list(map(Answer, results.words, results.tuser.tolist(), results.extrinsic))
+def _model(config: Config, file: str) -> Backend:
+    """The golden model for a few frames, and the compiled one once there prove to be many."""
+    # No format takes more than about 25 bytes for an LLR.
+    llrs = Path(file).stat().st_size // 25 if os.path.isfile(file) else 0  # noqa: PTH113
+
+    def decode(frames: Any) -> DecodedFrames:
+        nonlocal llrs
+        llrs += frames.size
+        if llrs <= _FEW_LLRS:
+            return DecodedFrames.of([answer(config, frame) for frame in frames])
+        from ..sim.bulk import decode_frames
+
+        return decode_frames(config, frames)
+
+    return decode
 
 
-def _backend(config: Config, args: argparse.Namespace, stack: ExitStack) -> tuple[Backend, int]:
-    """A function from frames to their words and ``tuser``, and how many frames it likes at once."""
+def _gathered(blocks: Blocks, size: int) -> Blocks:
+    """Blocks of at least ``size`` frames. Those in front of a bad one come out before its error."""
+    held: list[Any] = []
+    try:
+        for block in blocks:
+            held.extend(block)
+            if len(held) >= size:
+                yield np.array(held)
+                held = []
+    except InputError:
+        yield from map(np.array, filter(None, [held]))
+        raise
+    yield from map(np.array, filter(None, [held]))
+
+
+def _decoded(
+    config: Config, args: argparse.Namespace, blocks: Blocks, stack: ExitStack
+) -> Iterator[Any]:
+    """The results of the frames, from the backend that the flags chose."""
     if args.port is not None:
         from ..boards import BoardDecoder
 
         board = stack.enter_context(BoardDecoder(config, args.port, timeout=args.timeout))
-        return lambda frames: [Answer(*board.decode(frame)) for frame in frames], 1
+        frames = (frame for block in blocks for frame in block)
+        return (DecodedFrames.of([Answer(*board.decode(frame))]) for frame in frames)
     if args.backend == "rtl":
         from ..sim import RtlDecoder
 
         rtl = cache(lambda: RtlDecoder(config))  # Not before the file has proved readable.
-        return lambda frames: _answers(rtl().decode(frames)), _RTL_FRAMES
-    return lambda frames: [answer(config, frame) for frame in frames], 1
+        return (rtl().decode(block) for block in _gathered(blocks, _RTL_FRAMES))
+    return map(_model(config, args.file), blocks)
 
 
-def _chunks(frames: Iterator[Any], size: int) -> Iterator[list[Any]]:
-    """Lists of frames. Those in front of a bad one come out before its error does."""
-    chunk = []
-    try:
-        for frame in frames:
-            chunk.append(frame)
-            if len(chunk) == size:
-                yield chunk
-                chunk = []
-    except InputError:
-        yield from filter(None, [chunk])
-        raise
-    yield from filter(None, [chunk])
+def _watched(config: Config, blocks: Blocks, flipped: bool) -> Blocks:
+    """The same blocks, with progress, and a warning if the first frames are of another code."""
+    sample: list[Any] = []
+    frames, shown = 0, time.monotonic()
+
+    def judge() -> None:
+        if warning := mismatch(config, np.array(sample), flipped=flipped):
+            _log.warning("%s", warning)
+
+    for block in blocks:
+        sample.extend(block[: SAMPLE_FRAMES - len(sample)])
+        if frames < SAMPLE_FRAMES == len(sample):
+            judge()
+        yield block
+        frames += len(block)
+        if time.monotonic() > shown + _PROGRESS_SECONDS and frames > SAMPLE_FRAMES:
+            _log.info("%d frames", frames)
+            shown = time.monotonic()
+    if frames < SAMPLE_FRAMES:
+        judge()
+
+
+def _lines(config: Config, args: argparse.Namespace, results: Any) -> str:
+    bits = results.words
+    if (args.message or config.emit == "message") and bits.shape[1] != config.code.k:
+        bits = config.code.message(bits)
+    if not (args.status or config.soft_output):
+        return bit_lines(bits)
+    lines = []
+    for word, user, soft in zip(
+        bit_lines(bits).split(), results.tuser.tolist(), results.extrinsic.tolist(), strict=True
+    ):
+        status = [_STATUS[user & (FOUND | LATE)], user >> WEIGHT_SHIFT] if args.status else []
+        lines.append(" ".join(map(str, [word, *status, *soft])) + "\n")
+    return "".join(lines)
 
 
 def run(args: argparse.Namespace) -> None:
-    config = config_from(args)
-    frames = read_llrs(
+    config, piped = config_from(args), args.file == "-"
+    blocks = read_llr_blocks(
         config,
-        sys.stdin.buffer if args.file == "-" else args.file,
+        sys.stdin.buffer if piped else args.file,
         scale=args.scale,
         flip_sign=args.flip_sign,
         raw=args.raw,
         variable=args.llr_variable,
         transpose=args.llr_transpose,
     )
-    names = {FOUND: "found", 0: "abandoned", FOUND | LATE: "late-found", LATE: "late"}
     with ExitStack() as stack:
-        backend, size = _backend(config, args, stack)
-        for word, user, soft in chain.from_iterable(map(backend, _chunks(frames, size))):
-            bits = config.code.message(word) if args.message else word
-            status = [names[user & (FOUND | LATE)], user >> WEIGHT_SHIFT] if args.status else []
-            print(
-                (bits + ord("0")).tobytes().decode(),
-                *status,
-                *(() if soft is None else soft),
-                flush=args.file == "-",
-            )
+        for results in _decoded(config, args, _watched(config, blocks, args.flip_sign), stack):
+            print(_lines(config, args, results), end="", flush=piped)

@@ -1,4 +1,4 @@
-"""Write a decoder's Verilog, its manifest, a test bench and a FuseSoC core file."""
+"""Write a decoder's or an encoder's Verilog, its manifest, a test bench and a FuseSoC core file."""
 
 import argparse
 
@@ -13,9 +13,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--name", help="of the top module and the files (default: orbgrand_N_K)")
     parser.add_argument(
         "--top",
-        choices=("decoder", "generator"),
+        choices=("decoder", "encoder", "generator"),
         default="decoder",
-        help="the whole decoder (default), or its constrained pattern generator alone",
+        help="the decoder (default), the code's encoder, or the pattern generator alone",
     )
     parser.add_argument("--asic", action="store_true", help="give nothing an initial value")
 

@@ -4,7 +4,7 @@ import argparse
 import json
 
 from ..model.describe import describe
-from .options import add_design_options, config_from
+from .options import add_design_options, config_from, spans
 from .tables import printable
 
 
@@ -23,6 +23,12 @@ def run(args: argparse.Namespace) -> None:
     print(f"code         {printable(facts['code'])}")
     print(f"size         n = {facts['n']}, k = {facts['k']}")
     print(f"H            {facts['rows']} rows of rank {facts['rank']}")
+    if facts["skipped_lines"]:
+        print(f"skipped      line {spans(facts['skipped_lines'])}, taken for a title")
+    positions = facts["message_positions"]
+    print(f"message      {f'at positions {spans(positions)}' if positions else 'not systematic'}")
+    if "1" in facts["offset"]:
+        print(f"coset        the zero message is sent as {facts['offset']}")
     print(
         f"limit        {facts['budget']} patterns, up to ({last}) of weight {facts['max_weight']}"
     )

@@ -10,11 +10,11 @@ from typing import NoReturn
 from orbgrand import __version__
 
 from ..model import OrbgrandError
-from . import board, decode, generate, info, report, simulate, soak, verify
+from . import board, decode, encode, generate, info, report, simulate, soak, verify
 from .options import families_help
 
 # Each command imports its heavy libraries only when it runs, so that --help answers at once.
-_COMMANDS = (generate, verify, soak, decode, info, simulate, report, board)
+_COMMANDS = (generate, verify, soak, decode, encode, info, simulate, report, board)
 
 
 class _Parser(argparse.ArgumentParser):

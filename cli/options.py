@@ -2,18 +2,19 @@
 
 import argparse
 import logging
-from collections.abc import Callable
-from itertools import product
+from collections.abc import Callable, Sequence
+from itertools import groupby, product
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..model import Config, InputError, load_code
+from ..model import Code, Config, InputError, load_code
 from ..model.advice import advice
-from ..model.codes.catalogue import FAMILIES
+from ..model.codes.catalogue import FAMILIES, family_of
 from ..model.config import (
     BUS_WIDTHS,
     DEFAULT_BUDGET,
     DEFAULT_MARGIN,
+    EMITS,
     ENGINES,
     FRAME_BUFFERS,
     METRICS,
@@ -21,7 +22,7 @@ from ..model.config import (
 from ..model.files.alist import LISTS
 
 T = TypeVar("T")
-_READING = ("generator", "transpose", "variable", "alist_lists")
+_READING = ("generator", "transpose", "variable", "alist_lists", "message_positions")
 _SWEPT = ("metric", "engine", "cores", "checkers", "constraints")
 _FIXED = (
     "constraint_rows",
@@ -35,6 +36,8 @@ _FIXED = (
     "margin",
     "soft_output",
     "list_size",
+    "emit",
+    "inline_status",
 )
 # In a list of both metrics, these options go only to the metric that has them.
 _ONLY_FOR = {"logistic": ("engine", "constraints", "constraint_rows", "budget"), "llr": ("margin",)}
@@ -54,16 +57,24 @@ def listed(kind: Callable[[str], T], example: str) -> Callable[[str], list[T]]:
 
 def families_help() -> str:
     """What CODE can be."""
-    lines = [
-        "CODE is a matrix file (0/1 text, alist, .npy, .npz or .mat) or one of these families:"
-    ]
+    lines = ["CODE is a matrix file (0/1 text, alist, .mtx, .qc, .npy, .npz, .mat) or a family:"]
     for name, family in FAMILIES.items():
         lines += [f"  {family.help}", "      " + "   ".join(f"{name}:{e}" for e in family.examples)]
-    return "\n".join([*lines, "Any family takes shorten=S, which drops S message bits."])
+    return "\n".join(
+        [
+            *lines,
+            "Any family takes shorten=S, which drops S message bits, and parity=first or last.",
+            "The cyclic ones take order=high, where position 0 is the highest power, or order=low.",
+        ]
+    )
 
 
-def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...] = ()) -> None:
-    """Add CODE and the options that determine a decoder. Those in ``sweep`` take lists."""
+def _positions(text: str) -> str | list[int]:
+    return text if text in ("first", "last") else listed(int, "first, last or 3,4,5,6")(text)
+
+
+def add_code_options(parser: argparse.ArgumentParser) -> None:
+    """Add CODE and the options that say how to read it."""
     parser.add_argument("code", metavar="CODE", help="a family, such as ebch:128,106, or a file")
     parser.epilog = families_help()
     group = parser.add_argument_group("options for a CODE file")
@@ -73,6 +84,17 @@ def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...
     )
     group.add_argument("--variable", metavar="NAME", help="the array to take, if it has several")
     group.add_argument("--alist-lists", choices=LISTS, help="trust only these lists of an alist")
+    group.add_argument(
+        "--message-positions",
+        type=_positions,
+        metavar="WHERE",
+        help="first, last, or a list counted from 0",
+    )
+
+
+def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...] = ()) -> None:
+    """Add CODE and the options that determine a decoder. Those in ``sweep`` take lists."""
+    add_code_options(parser)
     group = parser.add_argument_group("design options")
 
     def swept(name: str, kind: Callable[[str], Any], example: str, text: str) -> dict[str, Any]:
@@ -137,6 +159,10 @@ def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...
     group.add_argument(
         "--programmable", action="store_true", help="load any code up to CODE's size over AXI4-Lite"
     )
+    group.add_argument("--emit", choices=EMITS, help="what m_axis_tdata carries (default: word)")
+    group.add_argument(
+        "--inline-status", action="store_true", help="repeat tuser at the top of m_axis_tdata"
+    )
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:
@@ -175,9 +201,33 @@ def verilog_from(args: argparse.Namespace) -> dict[str, Any]:
         raise InputError(f"cannot read {args.verilog}: {error.strerror}") from None
 
 
+def spans(positions: Sequence[int]) -> str:
+    """Numbers as text, with each run as its ends."""
+    runs = (
+        [value for _, value in run]
+        for _, run in groupby(enumerate(positions), lambda x: x[1] - x[0])
+    )
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def code_from(args: argparse.Namespace, *, uses_message: bool) -> Code:
+    """The code. If its message matters and its file does not place it, say what is assumed."""
+    code = load_code(args.code, **{name: getattr(args, name) for name in _READING})
+    if uses_message and not code.encoder and not family_of(code):
+        logging.getLogger("orbgrand").warning(
+            "H does not say where the message is, so positions %s are assumed; "
+            "set them with --message-positions",
+            spans(code.message_positions or ()),
+        )
+    return code
+
+
 def configs_from(args: argparse.Namespace) -> list[Config]:
     """A configuration for each combination of the design options."""
-    code = load_code(args.code, **{name: getattr(args, name) for name in _READING})
+    shown = (
+        args.emit == "message" or vars(args).get("message") or vars(args).get("top") == "encoder"
+    )
+    code = code_from(args, uses_message=bool(shown))
     fixed = {name: getattr(args, name) for name in _FIXED}
     values = (getattr(args, name) for name in _SWEPT)
     configs = []

@@ -1,4 +1,4 @@
-"""Stream many frames through the Verilog under random stalls, against the golden model."""
+"""Stream many frames through the Verilog under random stalls, against the model."""
 
 import argparse
 

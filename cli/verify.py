@@ -1,4 +1,4 @@
-"""Co-simulate a decoder against the golden model, cycle by cycle."""
+"""Co-simulate a decoder or an encoder against the golden model, cycle by cycle."""
 
 import argparse
 import logging
@@ -23,6 +23,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="leave frames out once their searches add up to N clocks (default: by simulator)",
     )
     add_verilog(parser)
+    parser.add_argument(
+        "--top", choices=("decoder", "encoder"), default="decoder", help="(default: decoder)"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -36,14 +39,14 @@ def run(args: argparse.Namespace) -> int:
         frames=args.frames,
         seed=args.seed,
         search_clocks=args.search_clocks,
+        top=args.top,
         **design,
     )
     if not verdict.passed:
         print(f"FAIL: {verdict.mismatch}")
         return 1
-    print(
-        f"PASS: {verdict.frames} frames and {verdict.search_cycles} search cycles match the model"
-    )
+    cycles = f" and {verdict.search_cycles} search cycles" * (args.top == "decoder")
+    print(f"PASS: {verdict.frames} frames{cycles} match the model")
     if verdict.skipped:
         print(f"{verdict.skipped} frames were too long to simulate; raise --search-clocks for them")
     return 0

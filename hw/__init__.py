@@ -3,6 +3,7 @@
 from .buses.registers import register_writes
 from .decoder import Decoder
 from .emit.design import verilog
+from .encoder import Encoder
 from .patterns.source import PatternSource
 
-__all__ = ["Decoder", "PatternSource", "register_writes", "verilog"]
+__all__ = ["Decoder", "Encoder", "PatternSource", "register_writes", "verilog"]

@@ -8,11 +8,12 @@ from amaranth.lib.wiring import In, Out
 
 from ..model.config import Config
 from .back.collector import Collector
+from .back.formatter import Formatter, output_stream
 from .back.output import Output
 from .back.soft_output import SoftOutput
 from .blocks.storage import Queue
 from .buses.axi_lite import axi_lite
-from .buses.axis import axi_stream, word_stream
+from .buses.axis import axi_stream
 from .core import Core
 from .engines.interface import trace_layout, trace_name
 from .front.dealer import Dealer
@@ -50,7 +51,7 @@ class Decoder(wiring.Component):
         super().__init__(
             {
                 "s_axis": In(llrs),
-                "m_axis": Out(word_stream(config.code.n)),
+                "m_axis": Out(output_stream(config)),
                 **({"m_axis_soft": Out(llrs)} if config.soft_output else {}),
                 **({"s_axil": In(axi_lite())} if config.programmable else {}),
             }
@@ -99,8 +100,13 @@ class Decoder(wiring.Component):
             wiring.connect(m, cores[0].o, output.corrections)
 
         wiring.connect(m, words.o, output.words)
-        wiring.connect(m, output.m_axis, wiring.flipped(self.m_axis))
-        m.d.sync += ingest.release.eq(self.m_axis.tvalid & self.m_axis.tready)
+        if config.emit == "word" and not config.inline_status:
+            wiring.connect(m, output.m_axis, wiring.flipped(self.m_axis))
+        else:
+            m.submodules.formatter = formatter = Formatter(config)
+            wiring.connect(m, output.m_axis, formatter.i)
+            wiring.connect(m, formatter.o, wiring.flipped(self.m_axis))
+        m.d.sync += ingest.release.eq(output.m_axis.tvalid & output.m_axis.tready)
         m.d.comb += [code.beat.eq(ingest.next_index), syndrome.columns.eq(code.beat_columns)]
         if config.soft_output:
             m.submodules.soft = soft = SoftOutput(layouts)
@@ -112,6 +118,7 @@ class Decoder(wiring.Component):
             wiring.connect(m, wiring.flipped(self.s_axil), code.s_axil)
             m.d.comb += [
                 ingest.last_position.eq(code.last_position),
+                syndrome.target.eq(code.target),
                 ingest.pause.eq(code.pause),
                 code.empty.eq(ingest.empty),
             ]

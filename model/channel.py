@@ -36,11 +36,12 @@ def quantise(llrs: ArrayLike, *, scale: float, llr_bits: int = 6) -> NDArray[np.
     top = (1 << (check_range("the number of LLR bits", llr_bits, 2, 8) - 1)) - 1
     if not 0 < scale < math.inf:
         raise InputError(f"the LLR scale must be a positive number, not {scale}")
-    values = np.asarray(llrs, dtype=np.float64)
+    with np.errstate(all="ignore"):
+        values = np.array(llrs, dtype=np.float64)
+        values *= scale
     if np.isnan(values).any():
         raise InputError("an LLR is NaN")
-    with np.errstate(over="ignore"):
-        return np.clip(np.rint(values * scale), -top, top).astype(np.int8)
+    return np.clip(np.rint(values, out=values), -top, top, out=values).astype(np.int8)
 
 
 def channel_scale(llr_bits: int, sigma: float, full_scale: float = FULL_SCALE) -> float:

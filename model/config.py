@@ -9,6 +9,7 @@ from .errors import InputError, check_range
 from .order import Limit
 
 ENGINES = ("filter", "solve")
+EMITS = ("word", "message")
 METRICS = ("logistic", "llr")
 BUS_WIDTHS = (1, 2, 4, 8, 16, 32, 64, 128, 256)
 FRAME_BUFFERS = (2, 4, 8, 16, 32, 64, 128, 256, 512)
@@ -60,6 +61,8 @@ class Config:
         margin: With the ``llr`` metric, how far past the best candidate's logistic weight to guess.
         soft_output: Also give each position's extrinsic LLR. It chooses the ``llr`` metric.
         list_size: The candidates that soft output is drawn from.
+        emit: Whether ``m_axis_tdata`` carries the ``word`` or its ``message``.
+        inline_status: ``m_axis_tdata`` also carries ``tuser``, above its last byte.
     """
 
     code: Code
@@ -80,12 +83,15 @@ class Config:
     margin: int | None = None
     soft_output: bool = False
     list_size: int | None = None
+    emit: str = "word"
+    inline_status: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.code, Code):
             raise InputError(f"code must be a Code, such as load_code gives, not {self.code!r}")
         _check_choice("the engine", self.engine, ENGINES)
         _check_choice("the metric", self.metric, METRICS)
+        _check_choice("what to emit", self.emit, EMITS)
         if self.soft_output and isinstance(self.metric, _Default):
             object.__setattr__(self, "metric", "llr")
         if self.metric == "llr" and isinstance(self.engine, _Default):
@@ -142,6 +148,10 @@ class Config:
                 "--soft-output never stops early: leave out --margin",
             ),
             (self.list_size and not soft, "--list-size needs --soft-output"),
+            (
+                self.emit == "message" and self.programmable,
+                "a loaded code has no encoder: --programmable cannot take --emit message",
+            ),
             (soft and self.wide, f"--soft-output takes at most {NARROW} --llrs-per-beat"),
             (
                 self.slots > CORE_BUFFERS and not self.wide,
@@ -209,12 +219,19 @@ class Config:
     def additions(self) -> dict[str, object]:
         """The options in use that designs of format version 1 need not name."""
         used: dict[str, object] = {"cores": self.cores} if self.cores > 1 else {}
+        used |= {"emit": self.emit} if self.emit != "word" else {}
+        used |= {"inline_status": True} if self.inline_status else {}
         return used | self.rule
 
     @property
     def ranks(self) -> int:
         """How many of the least reliable positions can take part in a pattern."""
         return min(self.code.n, self.limit.weight)
+
+    @property
+    def output_bits(self) -> int:
+        """The bits of ``m_axis_tdata`` that the word or the message takes."""
+        return self.code.k if self.emit == "message" else self.code.n
 
     @property
     def beats(self) -> int:

@@ -43,6 +43,11 @@ def describe(config: Config) -> dict[str, Any]:
         "margin": config.rule.get("margin"),
         "soft_output": config.soft_output,
         "list_size": config.rule.get("list_size"),
+        "emit": config.emit,
+        "inline_status": config.inline_status,
+        "offset": bit_string(code.offset, code.n),
+        "message_positions": code.message_positions,
+        "skipped_lines": code.skipped,
         "all_ones": checks.all_ones,
         "disjoint_constraints": checks.disjoint,
         "constraint_checks": [

@@ -92,7 +92,7 @@ class Frame:
         positions = np.argsort(magnitudes, kind="stable")
         columns = config.checks.columns
         ranked = [0] + [columns[position] for position in positions[: config.ranks].tolist()]
-        syndrome = gf2.combine(columns, gf2.pack(hard))
+        syndrome = gf2.combine(columns, gf2.pack(hard)) ^ config.checks.target
         return cls(hard, positions, ranked, syndrome, [0, *magnitudes[positions].tolist()])
 
     def metric(self, pattern: Pattern) -> int:

@@ -30,16 +30,18 @@ def llrs_of(config: Config, data: bytes) -> NDArray[np.int8]:
 def expected_output(config: Config, data: bytes) -> tuple[int, int, bytes]:
     """The ``tdata``, the ``tuser`` and the soft packet, if any, that a packet must give."""
     llrs, size = llrs_of(config, data), config.soft_output * config.beats * config.llrs_per_beat
-    word, user, extrinsic = Answer((llrs < 0).astype(np.uint8), MISFRAMED)
+    hard = np.pad(llrs < 0, (0, config.code.n - len(llrs))).astype(np.uint8)
+    word, user, extrinsic = Answer(hard, MISFRAMED)
     if is_well_framed(config, data):
         word, user, extrinsic = answer(config, llrs)
     soft = b"" if extrinsic is None else extrinsic.tobytes()
-    return gf2.pack(word), user, soft.ljust(size, b"\0")
+    data_bits = gf2.pack(config.code.message(word) if config.emit == "message" else word)
+    status = user * config.inline_status << 8 * -(-config.output_bits // 8)
+    return data_bits | status, user, soft.ljust(size, b"\0")
 
 
-def beats_of(config: Config, packets: Sequence[bytes]) -> list[tuple[int, bool]]:
-    """The ``tdata`` and ``tlast`` of every beat."""
-    width = config.llrs_per_beat
+def beats_of(width: int, packets: Sequence[bytes]) -> list[tuple[int, bool]]:
+    """The ``tdata`` and ``tlast`` of every beat, on a bus of ``width`` bytes."""
     return [
         (int.from_bytes(data[start : start + width], "little"), start + width >= len(data))
         for data in packets

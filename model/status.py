@@ -1,6 +1,7 @@
 """What the decoder's ports say of a frame."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -42,6 +43,28 @@ class Answer(NamedTuple):
     word: Bits
     user: int
     extrinsic: NDArray[np.int8] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class DecodedFrames(Statuses):
+    """What the decoder gives, with an entry or a row for each frame.
+
+    Attributes:
+        words: The codewords, or the hard decisions where none was found.
+        tuser: The status words, which :attr:`found`, :attr:`late` and :attr:`weights` take apart.
+        extrinsic: With soft output, each position's extrinsic LLR; else rows without entries.
+    """
+
+    words: Bits
+    tuser: NDArray[np.uint32]
+    extrinsic: NDArray[np.int8]
+
+    @classmethod
+    def of(cls, answers: list[Answer]) -> Self:
+        """One or more frames' answers, together."""
+        words, users, soft = zip(*answers, strict=True)
+        extrinsic = np.array([() if each is None else each for each in soft], np.int8)
+        return cls(np.array(words), np.array(users, np.uint32), extrinsic)
 
 
 def answer(config: Config, llrs: ArrayLike) -> Answer:

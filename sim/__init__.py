@@ -1,10 +1,11 @@
 """Benches that run the gateware, bulk decoding, and the Monte Carlo."""
 
+from ..model.status import DecodedFrames
 from .benches.compare import Mismatch
 from .benches.native import RtlDecoder, RtlResults
 from .benches.soaking import soak
 from .benches.verification import Verdict, verify
-from .bulk import DecodedFrames, decode_frames
+from .bulk import decode_frames
 from .monte_carlo.run import simulate, simulate_product
 
 __all__ = [

@@ -1,44 +1,20 @@
 """Arrays of frames in, arrays of results out."""
 
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..model.config import Config
 from ..model.frame import llr_bytes
-from ..model.gf2 import Bits
-from ..model.status import FOUND, WEIGHT_SHIFT, Answer, Statuses, answer
+from ..model.status import FOUND, WEIGHT_SHIFT, DecodedFrames, answer
 
 if TYPE_CHECKING:
     from .compiled.decoder import CompiledDecoder
 
 # The compiled loops take floats; this many of them stay in the processor's cache.
 _CHUNK_LLRS = 1 << 17
-
-
-@dataclass(frozen=True, eq=False)
-class DecodedFrames(Statuses):
-    """What the decoder gives, with an entry or a row for each frame.
-
-    Attributes:
-        words: The codewords, or the hard decisions where none was found.
-        tuser: The status words, which :attr:`found`, :attr:`late` and :attr:`weights` take apart.
-        extrinsic: With soft output, each position's extrinsic LLR; else rows without entries.
-    """
-
-    words: Bits
-    tuser: NDArray[np.uint32]
-    extrinsic: NDArray[np.int8]
-
-    @classmethod
-    def of(cls, answers: list[Answer]) -> Self:
-        """One or more frames' answers, together."""
-        words, users, soft = zip(*answers, strict=True)
-        extrinsic = np.array([() if each is None else each for each in soft], np.int8)
-        return cls(np.array(words), np.array(users, np.uint32), extrinsic)
 
 
 @lru_cache(maxsize=16)

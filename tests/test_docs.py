@@ -36,7 +36,7 @@ def test_the_manual_and_the_help_have_the_same_flags():
 
 def test_links_lead_somewhere():
     for path, page in PAGES.items():
-        for file, anchor in re.findall(r"\]\(([\w./]*)#?([\w-]*)\)", page):
+        for file, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page):
             target = (path.parent / file).resolve() if file else path
             assert target.exists(), f"{path.name} links to {file}"
             if anchor:

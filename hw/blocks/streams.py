@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from amaranth import Const, Module, Signal, Value
+from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 
-from .logic import wire
+from .logic import register, wire
 
 
 def flow(shape: Any) -> wiring.Signature:
@@ -35,3 +35,21 @@ def next_seat(m: Module, advance: Value, cores: int, slot_bits: int) -> tuple[Va
         with m.If(turn[-1]):
             m.d.sync += slot.eq(slot + 1)
     return (turn if cores > 1 else Const(1)), slot
+
+
+def two_entries(
+    m: Module, item: Value, valid: Value, take: Value, name: str
+) -> tuple[Signal, Signal, Value]:
+    """A queue of two: its head, whether it has one, and a ``ready`` that is a flip-flop."""
+    head = Signal(len(item), name=f"{name}_head", reset_less=True)
+    has_head, has_spare = Signal(name=f"{name}_has_head"), Signal(name=f"{name}_has_spare")
+    spare = register(m, item, f"{name}_spare", enable=~has_spare)
+    with m.If(take | ~has_head):
+        m.d.sync += [
+            head.eq(Mux(has_spare, spare, item)),
+            has_head.eq(has_spare | valid),
+            has_spare.eq(0),
+        ]
+    with m.Else():
+        m.d.sync += has_spare.eq(has_spare | valid)
+    return head, has_head, ~has_spare

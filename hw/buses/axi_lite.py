@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from ..blocks.logic import below, register
 from ..blocks.streams import flow
 from ..layouts import Layouts
-from .registers import ADDRESS_BITS, CAPACITY, COLUMNS, CONTROL, LIMIT, SHAPE, word_count
+from .registers import ADDRESS_BITS, CAPACITY, COLUMNS, CONTROL, COSET, LIMIT, SHAPE, word_count
 
 _SLVERR = 2
 
@@ -48,7 +48,8 @@ class RegisterPort(wiring.Component):
         column = address[-1] & ~position[layouts.position :].any()
         column &= ~address[2] | (layouts.column > 32)
         single = (address[2:] == CONTROL >> 2) | (address[2:] == SHAPE >> 2)
-        return (single | limit | column) & self.s_axil.wstrb.all()
+        coset = (address[3:] == COSET >> 3) & (~address[2] | (layouts.column > 32))
+        return (single | coset | limit | column) & self.s_axil.wstrb.all()
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

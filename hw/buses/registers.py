@@ -7,7 +7,7 @@ from ...model.errors import InputError
 from ..layouts import Layouts
 
 ADDRESS_BITS = 14
-CONTROL, CAPACITY, SHAPE, LIMIT, COLUMNS = 0x0, 0x4, 0x8, 0x100, 0x2000
+CONTROL, CAPACITY, SHAPE, COSET, LIMIT, COLUMNS = 0x0, 0x4, 0x8, 0x10, 0x100, 0x2000
 ALL_ONES_BIT = 16
 
 
@@ -44,6 +44,7 @@ def register_writes(core: Config, new: Config) -> list[tuple[int, int]]:
     limit = layouts.limit.const(layouts.limit_fields(new.limit.last)).as_bits()
     writes = [(SHAPE, new.code.n - 1 | new.checks.all_ones << ALL_ONES_BIT)]
     writes += _words(LIMIT, limit, layouts.limit.size)
+    writes += _words(COSET, new.checks.target, layouts.column) if new.checks.target else []
     spare = core.beats * core.llrs_per_beat - new.code.n
     for position, column in enumerate(new.checks.columns + (0,) * spare):
         writes += _words(COLUMNS + 8 * position, column, layouts.column)

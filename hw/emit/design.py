@@ -5,6 +5,8 @@ import re
 import shlex
 from typing import Any
 
+from amaranth.lib import wiring
+
 from orbgrand import __version__
 
 from ...model.config import Config
@@ -12,19 +14,25 @@ from ...model.describe import describe
 from ...model.errors import InputError
 from ..buses.registers import register_map
 from ..decoder import Decoder
+from ..encoder import Encoder
 from ..patterns.source import PatternSource
 from .names import check_name, default_name
 from .netlist import ports_of, to_verilog, tool_versions
-from .prose import decoder_prose, generator_prose
+from .prose import decoder_prose, encoder_prose, generator_prose
 from .top import top_module, verbatim
 
 MANIFEST_VERSION = 1
-_TOPS = {"decoder": decoder_prose, "generator": generator_prose}
+_TOPS = {"decoder": decoder_prose, "generator": generator_prose, "encoder": encoder_prose}
 
 
-def _component(config: Config, top: str, asic: bool) -> Decoder | PatternSource:
+def component_of(config: Config, top: str, asic: bool = False) -> wiring.Component:
+    """The design that a top stands for."""
     if top not in _TOPS:
         raise InputError(f"the top must be one of {', '.join(_TOPS)}, not {top!r}")
+    if top == "encoder":
+        if config.programmable:
+            raise InputError("the encoder is built for one code: leave out --programmable")
+        return Encoder(config.code)
     return Decoder(config, asic=asic) if top == "decoder" else PatternSource(config)
 
 
@@ -59,12 +67,12 @@ def _command(config: Config, name: str, top: str, asic: bool) -> str:
 def verilog(
     config: Config, *, name: str | None = None, top: str = "decoder", asic: bool = False
 ) -> str:
-    """The Verilog of a decoder, or of its pattern generator alone, with top module ``name``.
+    """The Verilog of a ``decoder``, an ``encoder`` or a ``generator``, as module ``name``.
 
     With ``asic``, no register or memory has an initial value.
     """
     name = check_name(default_name(config, top) if name is None else name)
-    component = _component(config, top, asic)
+    component = component_of(config, top, asic)
     summary, notes = _TOPS[top](config)
     summary = (
         f"ORBGRAND {top} for this ({config.code.n}, {config.code.k}) code:\n"
@@ -79,7 +87,7 @@ def verilog(
 def manifest(config: Config, name: str, top: str, asic: bool) -> dict[str, Any]:
     """Every parameter and port of a design, as plain data."""
     ports = {port: {"direction": "input", "width": 1} for port in ("clk", "rst")}
-    for port, (direction, signal) in ports_of(_component(config, top, asic)).items():
+    for port, (direction, signal) in ports_of(component_of(config, top, asic)).items():
         ports[port] = {"direction": direction, "width": len(signal)}
     return {
         "format_version": MANIFEST_VERSION,

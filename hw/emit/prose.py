@@ -22,6 +22,8 @@ def decoder_prose(config: Config) -> Prose:
             f"flips the first that gives a codeword. It gives up after {limit.count} patterns, at "
             f"weight {limit.weight}."
         )
+    bit = "position" if config.emit == "word" else "message bit"
+    inline = " Its top 32 bits repeat tuser." * config.inline_status
     notes = {
         "s_axis": (
             f"AXI4-Stream of LLRs. A frame is {config.beats} beats of {lanes} signed bytes, the "
@@ -29,7 +31,8 @@ def decoder_prose(config: Config) -> Prose:
             f"Magnitudes saturate at {config.max_magnitude}."
         ),
         "m_axis": (
-            "AXI4-Stream of words, a beat for each frame. Bit i of tdata is position i.\n"
+            f"AXI4-Stream of {config.emit}s, a beat for each frame. "
+            f"Bit i of tdata is {bit} i.{inline}\n"
             "  tuser[0]      found: the word is a codeword; if not, it is the hard decision\n"
             "  tuser[1]      the frame had too few or too many beats, and was not decoded\n"
             "  tuser[2]      the deadline cut the search short\n"
@@ -59,4 +62,14 @@ def generator_prose(config: Config) -> Prose:
             "AXI4-Stream of patterns. Bit r - 1 of tdata is rank r, and tuser is the logistic "
             "weight. An empty pattern with tlast ends the run."
         ),
+    }
+
+
+def encoder_prose(config: Config) -> Prose:
+    """The encoder's."""
+    n, k = config.code.n, config.code.k
+    return f"It turns messages of {k} bits into words of {n}, one a clock.", {
+        "s_axis": "AXI4-Stream of messages, a beat each. Bit i of tdata is message bit i. "
+        "Spare bits and tlast are ignored.",
+        "m_axis": "AXI4-Stream of words, a beat each. Bit i of tdata is position i.",
     }

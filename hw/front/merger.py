@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..blocks.logic import chunks, delay, greater, register, wire
 from ..blocks.storage import DISTRIBUTED_DEPTH, ram
-from ..blocks.streams import flow
+from ..blocks.streams import flow, two_entries
 from ..layouts import Layouts
 from .sorter import sorted_row
 
@@ -24,20 +24,10 @@ class _Link:
 
 
 def _buffer(m: Module, item: Value, valid: Value, name: str) -> tuple[_Link, Value]:
-    """A two-entry queue and its ``ready``, a flip-flop, so no path crosses two tree levels."""
-    head = Signal(len(item), name=f"{name}_head", reset_less=True)
-    has_head, has_spare = Signal(name=f"{name}_has_head"), Signal(name=f"{name}_has_spare")
+    """An edge and its ``ready``. No path crosses two levels of the tree."""
     take = Signal(name=f"{name}_take")
-    spare = register(m, item, f"{name}_spare", enable=~has_spare)
-    with m.If(take | ~has_head):
-        m.d.sync += [
-            head.eq(Mux(has_spare, spare, item)),
-            has_head.eq(has_spare | valid),
-            has_spare.eq(0),
-        ]
-    with m.Else():
-        m.d.sync += has_spare.eq(has_spare | valid)
-    return _Link(head, has_head, take), ~has_spare
+    head, has_head, ready = two_entries(m, item, valid, take, name)
+    return _Link(head, has_head, take), ready
 
 
 class Merger(wiring.Component):

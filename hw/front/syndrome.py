@@ -17,7 +17,8 @@ class SyndromeUnit(wiring.Component):
     Soft output needs a search of every well-formed frame.
 
     ``columns`` must hold the parity-check columns of the beat that was on ``i`` one clock before.
-    Both outputs come four clocks after a frame's last beat.
+    Both outputs come four clocks after a frame's last beat. The sum starts at the syndrome that a
+    coset's words have, which a programmable decoder gives as ``target``.
     """
 
     def __init__(self, layouts: Layouts) -> None:
@@ -26,6 +27,7 @@ class SyndromeUnit(wiring.Component):
             {
                 "i": In(flow(layouts.beat)),
                 "columns": In(layouts.column * layouts.config.llrs_per_beat),
+                **({"target": In(layouts.column)} if layouts.config.programmable else {}),
                 "words": Out(flow(layouts.word)),
                 "jobs": Out(flow(layouts.job)),
             }
@@ -46,9 +48,10 @@ class SyndromeUnit(wiring.Component):
         )
         share = register(m, xor_all(terms), "share")
         total = Signal(layouts.column, reset_less=True)
+        target = self.target if config.programmable else config.checks.target
         restart = Signal(init=1)
         with m.If(valids[2]):
-            m.d.sync += [total.eq(Mux(restart, 0, total) ^ share), restart.eq(beats[2].last)]
+            m.d.sync += [total.eq(Mux(restart, target, total) ^ share), restart.eq(beats[2].last)]
         wanted = Const(1) if config.soft_output else total.any()
         searched = register(m, wanted & ~beats[3].misframed, "searched")
 

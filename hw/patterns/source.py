@@ -32,11 +32,12 @@ class PatternSource(wiring.Component):
             or config.checkers != 1
             or config.max_cycles
             or config.programmable
-            or config.cores != 1
+            or config.additions
         ):
             raise InputError(
                 "the generator alone sends one pattern a beat by the filter engine's method: "
-                "leave out --engine, --checkers, --cores, --max-cycles and --programmable"
+                "leave out --engine, --metric, --soft-output, --checkers, --cores, --max-cycles, "
+                "--programmable, --emit and --inline-status"
             )
         self.config = config
         super().__init__(

@@ -9,7 +9,15 @@ from amaranth.lib.wiring import In, Out
 from ..blocks.logic import delay, register, wire
 from ..blocks.storage import ram, rom
 from ..buses.axi_lite import WRITE, RegisterPort, axi_lite
-from ..buses.registers import ALL_ONES_BIT, CONTROL, LIMIT, SHAPE, register_writes, word_count
+from ..buses.registers import (
+    ALL_ONES_BIT,
+    CONTROL,
+    COSET,
+    LIMIT,
+    SHAPE,
+    register_writes,
+    word_count,
+)
 from ..layouts import Layouts
 from .interface import CodeTables
 
@@ -29,6 +37,7 @@ class LoadedCode(CodeTables):
             empty=In(1),
             pause=Out(1, init=1),
             last_position=Out(layouts.position),
+            target=Out(layouts.column),
         )
 
     def _writes(self, m: Module) -> tuple[Value, Any]:
@@ -93,6 +102,13 @@ class LoadedCode(CodeTables):
         shape = register(m, staged(SHAPE, "next_shape"), "shape", enable=swap)
         words = [staged(LIMIT + 4 * i, f"limit{i}") for i in range(word_count(layouts.limit.size))]
         m.d.comb += self.last_position.eq(shape)
+        # A commit clears it, so that a driver that knows no cosets always loads a linear code.
+        coset = Signal(32 * word_count(layouts.column))
+        for i in range(word_count(layouts.column)):
+            with m.If(valid & (write.address == COSET + 4 * i)):
+                m.d.sync += coset.word_select(i, 32).eq(write.data)
+        with m.If(swap):
+            m.d.sync += [self.target.eq(coset), coset.eq(0)]
         limit = register(m, Cat(words), "limit_words", enable=swap)
 
         is_column = wire(m, valid & write.address[-1], "is_column")

@@ -4,38 +4,55 @@ import difflib
 import inspect
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
 from ..files.matrix import read_code
 from .code import Code
-from .families import bch, crc, derived, polar
+from .families import bch, crc, derived, nr, polar
 
 
 @dataclass(frozen=True)
 class Family:
-    """A function of n, k and the family's options, with examples and a line of help."""
+    """A function of n, k and the family's options, with examples and a line of help.
+
+    Attributes:
+        order: For a cyclic family, whether position 0 is the ``low`` or the ``high`` power.
+        extends: For one with an overall parity bit, the family without it, and where it puts it.
+    """
 
     build: Callable[..., Code]
     examples: tuple[str, ...]
     help: str
+    order: str = ""
+    extends: tuple[str, str] | None = None
 
 
 FAMILIES = {
-    "bch": Family(bch.bch, ("63,45", "255,239,shorten=95"), "BCH"),
-    "ebch": Family(bch.extended_bch, ("128,106",), "extended BCH"),
-    "hamming": Family(bch.hamming, ("15,11",), "Hamming"),
-    "ehamming": Family(bch.extended_hamming, ("16,11",), "extended Hamming"),
-    "golay": Family(crc.golay, ("23,12", "24,12"), "Golay, and extended Golay"),
+    "bch": Family(bch.bch, ("63,45", "255,239,shorten=95", "31,21,order=high"), "BCH", "low"),
+    "ebch": Family(
+        bch.extended_bch,
+        ("128,106", "32,21,order=high,parity=last"),
+        "extended BCH",
+        "low",
+        ("bch", "first"),
+    ),
+    "hamming": Family(bch.hamming, ("15,11",), "Hamming", "low"),
+    "ehamming": Family(
+        bch.extended_hamming, ("16,11",), "extended Hamming", "low", ("hamming", "first")
+    ),
+    "golay": Family(crc.golay, ("23,12", "24,12"), "Golay, and extended Golay", "high"),
     "rm": Family(polar.reed_muller, ("32,16", "2,5"), "Reed-Muller, by n,k or by r,m"),
     "crc": Family(
         crc.crc,
-        ("128,112,poly=0x1021", "128,112,koopman=0x8810"),
-        "CRC, in normal notation (top term optional) or in Koopman's",
+        ("128,112,poly=0x1021", "128,112,koopman=0x8810", "63,56,poly=0x45,xorout=0x7f"),
+        "CRC, in normal notation (top term optional) or in Koopman's; init and xorout default to 0",
+        "high",
     ),
-    "polar": Family(polar.polar, ("128,116",), "polar, on the 5G sequence"),
+    "polar": Family(polar.polar, ("128,116",), "polar, on the 5G sequence or on profile=0x..."),
     "capolar": Family(
         polar.crc_aided_polar,
         ("128,105", "64,48,crc=8,poly=0x07"),
@@ -46,16 +63,22 @@ FAMILIES = {
         ("64,44", "64,44,poly=1101,profile=5g"),
         "PAC; poly in binary (default 1011011), profile rm (default), 5g or a 0x mask",
     ),
+    "nr": Family(nr.uplink_control, ("108,84",), "5G uplink control as sent: E bits, A of payload"),
     "random": Family(derived.random_code, ("128,104,seed=1",), "random linear"),
 }
 _NUMBER = r"\d{1,40}|0x[0-9a-f]{1,256}|0o[0-7]{1,256}|0b[01]{1,256}"
+_WORDS = {"profile": ("rm", "5g"), "order": ("low", "high"), "parity": ("first", "last")}
 
 
 def _value(family: str, key: str, text: str) -> int | str:
-    if key == "profile" and text in ("rm", "5g"):
+    if text in _WORDS.get(key, ()):
         return text
+    if key in ("order", "parity"):
+        raise InputError(f"{key} must be {' or '.join(_WORDS[key])}, not {text!r}")
     forms = {"profile": "rm, 5g or a 0x mask", "poly": "hexadecimal, as 0x1021"}
     forms["koopman"] = "hexadecimal, as 0x8810"
+    if text != "0":
+        forms |= dict.fromkeys(("init", "xorout"), "hexadecimal, as 0xffff")
     if (family, key) == ("pac", "poly"):
         forms["poly"] = "binary, as 1011011, or octal, as 0o133"
         text = f"0b{text}" if text.isdigit() else text
@@ -65,22 +88,70 @@ def _value(family: str, key: str, text: str) -> int | str:
     return int(text) if text.isdigit() else int(text, 0)
 
 
+def _laid_out(name: str, values: dict[str, Any]) -> Code:
+    """A family's code, with the bit order, length and parity bit that its options ask for."""
+    family = FAMILIES[name]
+    order, parity, count = (
+        values.pop("order", family.order),
+        values.pop("parity", ""),
+        values.pop("shorten", 0),
+    )
+    base, own = (
+        ("golay", "last") if (name, values["n"]) == ("golay", 24) else family.extends or (name, "")
+    )
+    parity = parity or own
+    if own or not parity:
+        code = family.build(**values)
+        if (order, parity) == (family.order, own):
+            return derived.shortened(code, count)
+    if parity:
+        if values["n"] <= values["k"] + 1:
+            raise InputError("with parity=, n counts the parity bit, and must be above k + 1")
+        try:
+            code = FAMILIES[base].build(**values | {"n": values["n"] - 1})
+        except InputError as error:
+            raise InputError(f"n counts the parity bit, and without it {error}") from None
+    if order != family.order:
+        # The message is the highest powers, so it comes first in one order and last in the other.
+        code = derived.shortened(code, count) if order == "low" else code
+        code = derived.permuted(code, range(code.n)[::-1])
+        code = code.with_message_at(range(code.n)[-code.k :] if order == "low" else range(code.k))
+    if order == family.order or order == "high":
+        code = derived.shortened(code, count)
+    return derived.extended(code, first=parity == "first") if parity else code
+
+
 def _family_code(name: str, text: str) -> Code:
     family = FAMILIES[name]
-    keys = [*inspect.signature(family.build).parameters, "shorten"]
+    placed = [*inspect.signature(family.build).parameters]
+    keys = [*placed, *["order"] * bool(family.order), "parity", "shorten"]
     usage = f"write it as {name}:{family.examples[0]}; its options are {', '.join(keys[2:])}"
     values: dict[str, int | str] = {}
     for index, item in enumerate(text.split(",") if text else []):
         key, named, value = item.rpartition("=")
-        if not named and index < len(keys) - 1:
-            key = keys[index]
+        if not named and index < len(placed):
+            key = placed[index]
         if key not in keys or key in values:
             raise InputError(f"{name}:{text} cannot take {item!r}: {usage}")
         values[key] = _value(name, key, value)
     if not {"n", "k"} <= values.keys():
         raise InputError(f"{name}:{text} needs n and k: {usage}")
-    count = int(values.pop("shorten", 0))
-    return replace(derived.shortened(family.build(**values), count), name=f"{name}:{text}")
+    return replace(_laid_out(name, values), name=f"{name}:{text}")
+
+
+def family_of(code: Code) -> str | None:
+    """The family that a code was loaded from, if any."""
+    name, colon, _ = code.name.partition(":")
+    return name if colon and name in FAMILIES else None
+
+
+def _with_message(code: Code, positions: str | Sequence[int]) -> Code:
+    ends = {"first": range(code.k), "last": range(code.n)[-code.k :]}
+    if isinstance(positions, str) and positions not in ends:
+        raise InputError(f"the message positions are first, last or a list, not {positions!r}")
+    named = positions if isinstance(positions, str) else ",".join(map(str, positions))
+    code = code.with_message_at(ends[positions] if isinstance(positions, str) else positions)
+    return replace(code, flags=(*code.flags, f"--message-positions={named}"))
 
 
 def load_code(
@@ -90,6 +161,7 @@ def load_code(
     transpose: bool | None = None,
     variable: str | None = None,
     alist_lists: str | None = None,
+    message_positions: str | Sequence[int] | None = None,
 ) -> Code:
     """The code of a family, such as ``ebch:128,106``, or of a matrix file.
 
@@ -98,7 +170,19 @@ def load_code(
         transpose: Whether its rows are the positions. Left out, a tall matrix is an error.
         variable: The array to take from a file that holds several.
         alist_lists: Trust only an alist's ``columns`` or its ``rows``.
+        message_positions: Where the message's bits are: ``first``, ``last``, or a list.
     """
+    code = _load(spec, generator, transpose, variable, alist_lists)
+    return code if message_positions is None else _with_message(code, message_positions)
+
+
+def _load(
+    spec: str | os.PathLike[str],
+    generator: bool,
+    transpose: bool | None,
+    variable: str | None,
+    alist_lists: str | None,
+) -> Code:
     match = re.fullmatch(r"([A-Za-z][\w-]+)(?::(.*))?", spec) if isinstance(spec, str) else None
     name = match[1].lower() if match else ""
     if match and name in FAMILIES and (match[2] is not None or not os.path.isfile(spec)):  # noqa: PTH113

@@ -1,7 +1,7 @@
 """A binary linear code: its parity checks, an encoder and message recovery."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import gf2
-from ..errors import InputError
+from ..errors import InputError, check_range
 from ..gf2 import Bits
 
 MIN_LENGTH = 4
@@ -69,6 +69,7 @@ class Code:
             earliest positions that allow it.
         flags: The command line's flags that read it from its file.
         offset: The word of the zero message. If it is no codeword, the words form a coset.
+        skipped: The lines of its file that were taken for titles.
     """
 
     name: str = "code"
@@ -77,11 +78,12 @@ class Code:
     encoder: tuple[int, ...] = field(default=(), repr=False)
     flags: tuple[str, ...] = field(default=(), repr=False, compare=False)
     offset: int = field(default=0, repr=False)
+    skipped: tuple[int, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         check_length(self.n)
-        if any(row >> self.n for row in self.rows):
-            raise InputError(f"a parity check has more than n = {self.n} bits")
+        if any(row >> self.n for row in (*self.rows, self.offset)):
+            raise InputError(f"a parity check or the offset has more than n = {self.n} bits")
         check_dimensions(self.n, self.k)
 
     @classmethod
@@ -131,19 +133,48 @@ class Code:
         return matrix
 
     @cached_property
-    def _recovery(self) -> Bits:
+    def message_positions(self) -> tuple[int, ...] | None:
+        """The position that carries each message bit as it is; ``None`` if the code has no such."""
+        columns = [gf2.pack(column) for column in self.generator.T]
+        first = {column: position for position, column in reversed([*enumerate(columns)])}
+        positions = tuple(first.get(1 << bit, -1) for bit in range(self.k))
+        return None if -1 in positions else positions
+
+    def with_message_at(self, positions: Sequence[int]) -> Self:
+        """The same words, with message bit i sent as it is at ``positions[i]``."""
+        chosen = [check_range("a message position", each, 0, self.n - 1) for each in positions]
+        if len(chosen) != self.k or len(set(chosen)) != self.k:
+            raise InputError(
+                f"the message needs k = {self.k} different positions, not {len(set(chosen))}"
+            )
+        reduced, _ = gf2.echelon(map(gf2.pack, self.generator), chosen)
+        if missing := [each for each in chosen if each not in reduced]:
+            raise InputError(
+                f"the message cannot sit at those positions: position {missing[0]} follows from "
+                "the ones before it"
+            )
+        encoder = tuple(reduced[each] for each in chosen)
+        shown = gf2.pack([self.offset >> each & 1 for each in chosen])
+        return replace(self, encoder=encoder, offset=self.offset ^ gf2.combine(encoder, shown))
+
+    @cached_property
+    def recovery(self) -> Bits:
+        """The n × k matrix of :meth:`message`. It reads the message's own positions, if any."""
         tagged = (gf2.pack(row) | 1 << (self.n + i) for i, row in enumerate(self.generator))
-        reduced, _ = gf2.echelon(tagged, range(self.n))
+        reduced, _ = gf2.echelon(tagged, self.message_positions or range(self.n))
         return gf2.to_array([reduced.get(i, 0) >> self.n for i in range(self.n)], self.k)
+
+    def _relative(self, word: ArrayLike) -> Bits:
+        return _binary(word, "a word", self.n) ^ gf2.unpack(self.offset, self.n)
 
     def encode(self, message: ArrayLike) -> Bits:
         """The codeword of k message bits, or of each row of them."""
-        return _multiply(_binary(message, "a message", self.k), self.generator)
+        return self._relative(_multiply(_binary(message, "a message", self.k), self.generator))
 
     def message(self, word: ArrayLike) -> Bits:
         """The message of a codeword, or of each row of them: the inverse of :meth:`encode`."""
-        return _multiply(_binary(word, "a word", self.n), self._recovery)
+        return _multiply(self._relative(word), self.recovery)
 
     def syndrome(self, word: ArrayLike) -> Bits:
         """One bit for each row as given; all zero for a codeword."""
-        return _multiply(_binary(word, "a word", self.n), self.parity_check.T)
+        return _multiply(self._relative(word), self.parity_check.T)

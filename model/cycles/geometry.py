@@ -27,6 +27,8 @@ WIDE_CORE_LANES = 8
 """The bus of a wide decoder's cores. The frames that reach them take longer to search than load."""
 ROWS_PER_CLOCK = 4
 """Constraint rows that a column is eliminated on in one clock."""
+XOR_FAN_IN = 16
+"""Bits that a stage of the encoder, or of message recovery, adds up: two levels of LUTs."""
 WEIGH_FAN_IN = 3
 """Ranks that each stage of the weigher adds up."""
 
@@ -190,6 +192,13 @@ class Geometry:
     def lead(self, size: int) -> int:
         """The least that a rival of a hit of ``size`` ranks weighs, less any one rank."""
         return triangle(max(0, self.distance - size - 1))
+
+    @cached_property
+    def message_latency(self) -> int:
+        """Clocks from a word to its message, where that is what leaves."""
+        if self.config.emit == "word":
+            return 0
+        return tree_depth(int(self.config.code.recovery.sum(axis=0).max()), XOR_FAN_IN)
 
     @property
     def rank_count_latency(self) -> int:

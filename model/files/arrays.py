@@ -130,6 +130,11 @@ def _read_apart(source: Source, data: bytes, kind: str) -> dict[str, Array]:
     return _read_npz(source, done.stdout)
 
 
+def read_matrix_market(source: Source, data: bytes) -> dict[str, Array]:
+    """The matrix of a Matrix Market file."""
+    return _read_apart(source, data, "mtx")
+
+
 def read_arrays(source: Source) -> dict[str, Array]:
     """The numeric arrays of a ``npy``, ``npz`` or ``mat`` source, by name."""
     kind = source.kind

@@ -2,47 +2,53 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .. import gf2
-from ..codes.code import Code
+from ..codes.code import MIN_LENGTH, Code
 from ..errors import InputError
 from .alist import LISTS, is_alist, read_alist
-from .arrays import MAX_ROWS, Array, check_matrix_shape, choose, read_arrays
+from .arrays import MAX_ROWS, Array, check_matrix_shape, choose, read_arrays, read_matrix_market
+from .forms import is_quasi_cyclic, read_quasi_cyclic, refuse_reliability_order
 from .source import Source, in_memory, opened
-from .text import Row, number_of, read_rows
+from .text import Row, bits_of, counts_up, number_of, read_rows
 
 MAX_TEXT_BYTES = 4 << 20
+_log = logging.getLogger("orbgrand")
 
 
-def _bits(row: Row) -> list[str]:
-    """A row's cells, with digits that are run together, or in even groups, taken apart."""
-    cells, first = row.cells, row.cells[0]
-    grouped = len(first) >= 4 and all(len(cell) == len(first) for cell in cells[:-1])
-    if (grouped or len(cells) == 1) and re.fullmatch(r"\d+", joined := "".join(cells), re.A):
-        return list(joined)
-    return cells
+def _unlabelled(source: Source, rows: list[Row]) -> list[Row]:
+    """The rows less a data frame's header of numbers and its index, which no 0/1 row resembles."""
+    labels = 0
+    if len(rows) > 1 and len(rows[0].cells) >= MIN_LENGTH and counts_up(rows[0].cells):
+        source.titles[rows[0].line], labels, rows = "", len(rows[0].cells), rows[1:]
+    elif source.titles and re.match(r'("")?[,;\t]', title := source.titles[max(source.titles)]):
+        labels = len(re.findall("[,;\t]", title))
+    if counts_up(row.cells[0] for row in rows):
+        if len(rows[0].cells) == labels + 1 > 1 or (len(rows) > 2 and len(rows[0].cells) > 2):
+            return [row._replace(cells=row.cells[1:]) for row in rows if row.cells[1:]]
+    return rows
 
 
 def _dense(source: Source, rows: list[Row]) -> Array:
-    sizes = None
-    if len(rows) > 1 and len(rows[0].cells) == 2 < len(_bits(rows[1])):
+    sizes, rows = None, _unlabelled(source, rows)
+    if len(rows) > 1 and len(rows[0].cells) == 2 < len(bits_of(rows[1])):
         if max(numbers := [number_of(source, rows[0], cell) for cell in rows[0].cells]) > 1:
             sizes, rows = numbers, rows[1:]
-    values: dict[str, int] = {}
+    values = {".": 0}  # As GAP prints it.
     matrix: list[bytes] = []
     for row in rows:
-        cells = _bits(row)
+        cells = bits_of(row)
         check_matrix_shape(source, (len(matrix) + 1, len(cells)), row.line)
         for cell in (cell for cell in dict.fromkeys(cells) if cell not in values):
             if (value := number_of(source, row, cell)) not in (0, 1):
-                problem = f"{cell[:30]} is not 0 or 1; if the line is a heading, start it with #"
-                raise source.error(problem, row.line)
+                raise source.error(f"{cell[:30]} is not 0 or 1", row.line)
             values[cell] = int(value)
         if matrix and len(cells) != len(matrix[0]):
             raise source.error(
@@ -53,14 +59,14 @@ def _dense(source: Source, rows: list[Row]) -> Array:
         matrix.append(bytes(map(values.__getitem__, cells)))
     m, n = len(matrix), len(matrix[0])
     if rows[-1].loose:
-        logging.getLogger("orbgrand").warning(
+        _log.warning(
             "%s: rows start or end with a comma, which is not taken for a column: n = %d",
             source.name,
             n,
         )
     if sizes and sorted(sizes) not in (sorted([m, n]), [n - m, n]):
         problem = f"the heading says {sizes[0]:g} and {sizes[1]:g}, but {m} rows of {n} follow"
-        raise source.error(f"{problem}: rows are missing, or the heading needs a #", rows[-1].line)
+        raise source.error(f"{problem}: rows are missing, or the heading is wrong", rows[-1].line)
     return np.frombuffer(b"".join(matrix), dtype=np.uint8).reshape(m, n)
 
 
@@ -71,34 +77,45 @@ def _bounded(source: Source) -> Iterator[Row]:
         yield row
 
 
-def _read_text(source: Source, variable: str | None, lists: str | None) -> tuple[str, Array]:
-    rows = _bounded(source := in_memory(source.name, source.read_all(MAX_TEXT_BYTES)))
+def _text_arrays(source: Source, lists: str | None) -> Mapping[str, Any]:
+    """Each array of a text by its name: as a matrix, or as rows that are yet to be checked."""
+    data = source.read_all(MAX_TEXT_BYTES)
+    if data.startswith(b"%%MatrixMarket"):
+        return read_matrix_market(source, data)
+    refuse_reliability_order(source, data)
+    rows = _bounded(replace(in_memory(source.name, data), titles=source.titles))
     head = list(islice(rows, 2))
+    if is_quasi_cyclic(head):
+        return {"": read_quasi_cyclic(source, [*head, *rows])}
     if is_alist(head):
-        return "", read_alist(source, chain(head, rows), lists)
+        return {"": read_alist(source, chain(head, rows), lists)}
     arrays: dict[str, list[Row]] = {}
     for row in chain(head, rows):
         arrays.setdefault(row.array, []).append(row)
-    name = choose(source, arrays, variable, "--variable", lambda each: len(_bits(each[0])) > 3)
-    return name, _dense(source, arrays[name])
+    return arrays
 
 
-def _is_binary(array: Array) -> bool:
+def _is_binary(array: Any) -> bool:
+    if isinstance(array, list):
+        return len(bits_of(array[0])) > 3
     return array.ndim <= 2 and array.size > 3 and bool(((array == 0) | (array == 1)).all())
 
 
-def _read_binary(source: Source, variable: str | None) -> tuple[str, Array]:
-    arrays = read_arrays(source)
-    tests = (lambda a: _is_binary(a) and a.ndim == 2 and min(a.shape) > 1), _is_binary
-    name = choose(source, arrays, variable, "--variable", *tests)
-    matrix = np.atleast_2d(arrays[name])
+def _is_flat(array: Any) -> bool:
+    return not isinstance(array, list) and (array.ndim < 2 or min(array.shape) == 1)
+
+
+def _matrix(source: Source, name: str, array: Any) -> Array:
+    if isinstance(array, list):
+        return _dense(source, array)
+    matrix = np.atleast_2d(array)
     if matrix.ndim > 2:
         raise source.error(f"{name!r} has shape {matrix.shape}, but a matrix has two dimensions")
     check_matrix_shape(source, matrix.shape)
     if len(odd := np.argwhere((matrix != 0) & (matrix != 1))):
         where = f"row {odd[0][0] + 1}, column {odd[0][1] + 1} of {name!r}"
         raise source.error(f"{where} is {matrix[tuple(odd[0])]}, not 0 or 1")
-    return name, matrix.astype(np.uint8)
+    return matrix.astype(np.uint8)
 
 
 def _looks_transposed(matrix: Array) -> bool:
@@ -107,6 +124,37 @@ def _looks_transposed(matrix: Array) -> bool:
     height, width = matrix.shape
     rows = set(map(gf2.pack, matrix)) - {0}
     return height > width and (len(rows) > width or len(gf2.Span(rows)) == width)
+
+
+def _role(name: str) -> str:
+    return name.rpartition(".")[2].upper()
+
+
+def _pair(source: Source, arrays: Mapping[str, Any]) -> Code | None:
+    """The code of an H with the encoder of a G, if the file has just those two and they match."""
+    names = sorted((name for name in arrays if _is_binary(arrays[name])), key=_role)
+    if list(map(_role, names)) != ["G", "H"]:
+        return None
+    try:
+        g, h = (_matrix(source, name, arrays[name]) for name in names)
+        code, encoder = Code.from_parity_check(h), Code.from_generator(g).encoder
+        matching = len(encoder) == code.k and not code.syndrome(g).any()
+    except InputError:
+        return None
+    return replace(code, encoder=encoder) if matching else None
+
+
+def _doubt_role(path: Path, matrix: Array, code: Code) -> None:
+    """Warn if a matrix that was taken for H is more likely G."""
+    named = re.match(r"g([\W_\d]|$)|gen(erator)?([\W_\d]|$)|.*\.gmat$", path.name.lower())
+    systematic = np.array_equal(matrix[:, : len(matrix)], np.eye(len(matrix)))
+    if named or 2 * code.k < code.redundancy or (systematic and code.k < code.redundancy):
+        _log.warning(
+            "%s is taken for H, so k = %d; if it is G, pass --generator for k = %d",
+            path,
+            code.k,
+            code.redundancy,
+        )
 
 
 def read_code(
@@ -118,10 +166,25 @@ def read_code(
     with opened(path) as source:
         if source.kind == "binary":
             raise source.error("this is not text, nor a .npy, .npz or .mat file")
-        if source.kind == "text":
-            name, matrix = _read_text(source, variable, lists)
-        else:
-            name, matrix = _read_binary(source, variable)
+        arrays = _text_arrays(source, lists) if source.kind == "text" else read_arrays(source)
+    paired = None if generator or transpose else _pair(source, arrays)
+    if paired and variable is None:
+        return replace(paired, name=path.name, skipped=tuple(source.titles))
+    tests = (lambda each: _is_binary(each) and not _is_flat(each)), _is_binary
+    name = choose(source, arrays, variable, "--variable", *tests)
+    matrix = _matrix(source, name, arrays[name])
+    if (
+        _is_flat(arrays[name])
+        and not matrix.all()
+        and variable is None
+        and _role(name) not in ("G", "H", "ARRAY", "ARR_0", "")
+    ):
+        raise source.error(
+            f"it holds a vector named {name.rpartition('.')[2]!r}, and no matrix; "
+            f"give a polynomial as crc:N,K,poly=0x…"
+        )
+    if paired:
+        _log.warning("%s also holds the matching G: leave out --variable to use both", path)
     if name.rpartition(".")[2] == "G" and not generator and variable is None:
         raise source.error(
             "its matrix is called G: pass --generator, or --variable G if it is the parity checks"
@@ -137,8 +200,10 @@ def read_code(
     except InputError as error:
         hint = "; if this is a generator matrix, pass --generator"
         raise source.error(f"{error}{hint * ('n - k' in str(error) and not generator)}") from None
+    if not generator and _role(name) != "H" and variable is None:
+        _doubt_role(path, matrix, code)
     flags = ["--generator"] * generator
     flags += [] if transpose is None else ["--transpose" if transpose else "--no-transpose"]
     options = {"--variable": variable, "--alist-lists": lists}
     flags += [f"{flag}={value}" for flag, value in options.items() if value is not None]
-    return replace(code, flags=tuple(flags))
+    return replace(code, flags=tuple(flags), skipped=tuple(source.titles))

@@ -1,6 +1,6 @@
-"""A script that turns a MATLAB file, or a SciPy sparse matrix, into a plain ``.npz``.
+"""A script that turns a MATLAB, Matrix Market or SciPy sparse file into a plain ``.npz``.
 
-usage: scipy_reader.py mat|sparse MOST_BYTES < file > file.npz
+usage: scipy_reader.py mat|mtx|sparse MOST_BYTES < file > file.npz
 """
 
 import io
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import scipy.io
 import scipy.sparse
+import threadpoolctl
 
 _DEEPEST = 8
 
@@ -50,6 +51,9 @@ def _numeric(name: str, value: Any, depth: int = 0) -> Iterator[tuple[str, Any]]
 def main() -> None:
     kind, most = sys.argv[1], int(sys.argv[2])
     warnings.simplefilter("ignore")
+    if kind == "mtx":  # Its reader loads on first use, and each of its threads would take memory.
+        scipy.io.mminfo(io.BytesIO(b"%%MatrixMarket matrix array real general\n0 0\n"))
+        threadpoolctl.threadpool_limits(1)
     _limit_memory(3 * most)
     file, output = io.BytesIO(sys.stdin.buffer.read()), io.BytesIO()
     hdf5 = "MATLAB's v7.3 format is not read: save the file again with save(..., '-v7')"
@@ -57,7 +61,8 @@ def main() -> None:
         sys.exit(hdf5)
     file.seek(0)
     try:
-        found = scipy.io.loadmat(file) if kind == "mat" else {"array": scipy.sparse.load_npz(file)}
+        read = scipy.io.mmread if kind == "mtx" else scipy.sparse.load_npz
+        found = scipy.io.loadmat(file) if kind == "mat" else {"array": read(file)}
         with zipfile.ZipFile(output, "w") as archive:
             for top in (name for name in found if not name.startswith("__")):
                 for name, array in _numeric(top, found[top]):

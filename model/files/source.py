@@ -3,15 +3,17 @@
 import codecs
 import io
 import re
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..errors import InputError
 
 MAX_LINE = 4 << 20
+BLOCK_BYTES = 1 << 16
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -26,12 +28,28 @@ _MAGIC = (
 )
 
 
+def _is_matlab_4(head: bytes) -> bool:
+    """That format has no magic number, but starts with five small numbers and a variable's name."""
+    for order in "<>" if len(head) > 21 else "":
+        kind, rows, columns, imaginary, length = struct.unpack_from(f"{order}5i", head)
+        if re.fullmatch("[01]0[0-5][0-2]", f"{kind:04}") and min(rows, columns) >= 0:
+            name = head[20 : 20 + length]
+            if imaginary in (0, 1) and re.fullmatch(rb"[A-Za-z]\w*\0", name):
+                return True
+    return False
+
+
 @dataclass(frozen=True)
 class Source:
-    """An open file, or standard input, under the name that messages give it."""
+    """An open file, or standard input, under the name that messages give it.
+
+    Attributes:
+        titles: The lines, by number, that have been passed over as titles.
+    """
 
     name: str
     stream: "io.BufferedReader[Any]"
+    titles: dict[int, str] = field(default_factory=dict)
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         """An error that says where it is."""
@@ -56,7 +74,7 @@ class Source:
         for magic, kind in _MAGIC:
             if head.startswith(magic):
                 return kind
-        if head[124:128] in (b"\0\1IM", b"\1\0MI", b"\0\2IM", b"\2\0MI"):
+        if head[124:128] in (b"\0\1IM", b"\1\0MI", b"\0\2IM", b"\2\0MI") or _is_matlab_4(head):
             return "mat"
         if self._encoding():
             return "text"
@@ -69,17 +87,21 @@ class Source:
             raise self.error(f"a file of this kind may have at most {limit >> 20} MB")
         return data
 
-    def lines(self) -> Iterator[tuple[int, str]]:
-        """The lines with their numbers, in whatever encoding and line ending."""
-        text = io.TextIOWrapper(self.stream, self._encoding() or "utf-8", errors="replace")
-        try:
-            for number, line in enumerate(iter(lambda: text.readline(MAX_LINE + 1), ""), 1):
-                if len(line) > MAX_LINE:
-                    raise self.error(f"a line may have at most {MAX_LINE >> 20} MB", number)
-                yield number, line
-        finally:
-            if not self.stream.closed:
-                text.detach()
+    def blocks(self) -> Iterator[tuple[int, list[str]]]:
+        """The lines that have come so far, with the first one's number, in whatever encoding and
+        line ending. It never waits for more while it has a whole line."""
+        codec = codecs.getincrementaldecoder(self._encoding() or "utf-8")(errors="replace")
+        decoder = io.IncrementalNewlineDecoder(codec, translate=True)
+        number, partial, data = 1, "", b"?"
+        while data:
+            data = self.stream.read1(BLOCK_BYTES)
+            *lines, partial = (partial + decoder.decode(data, not data)).split("\n")
+            if max(len(partial), len(lines[0]) if lines else 0) > MAX_LINE:
+                raise self.error(f"a line may have at most {MAX_LINE >> 20} MB", number)
+            lines += [partial] * (bool(partial) and not data)
+            if lines:
+                yield number, lines
+            number += len(lines)
 
 
 def in_memory(name: str, data: bytes) -> Source:

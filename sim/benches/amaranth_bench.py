@@ -5,25 +5,25 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
+from amaranth import Const
 from amaranth.sim import Simulator
 
-from ...hw.decoder import Decoder
-from ...model.config import Config
 from ...model.packets import beats_of
 from .traffic import Recording, Traffic
 
 
 def record_amaranth(
-    config: Config, packets: Sequence[bytes], traffic: Traffic, timeout: int
+    design: Any, packets: Sequence[bytes], traffic: Traffic, timeout: int
 ) -> Recording:
-    """Send packets through the Amaranth design, for at most ``timeout`` clocks."""
-    decoder, recording = Decoder(config), Recording()
-    source, sink = decoder.s_axis, decoder.m_axis
+    """Send packets through a decoder or an encoder, for at most ``timeout`` clocks."""
+    source, sink, soft = design.s_axis, design.m_axis, getattr(design, "m_axis_soft", None)
+    watched = sink.tdata, getattr(sink, "tuser", Const(0)), *getattr(design, "traces", ())
+    recording = Recording()
 
     async def bench(ctx: Any) -> None:
         rng = random.Random(traffic.seed)
-        beats, offering = deque(beats_of(config, packets)), False
-        while recording.answered(config.soft_output) < len(packets) and recording.clocks < timeout:
+        beats, offering = deque(beats_of(len(source.tdata) // 8, packets)), False
+        while recording.answered(soft is not None) < len(packets) and recording.clocks < timeout:
             if not offering and beats and rng.random() >= traffic.idle:
                 data, last = beats.popleft()
                 ctx.set(source.tdata, data)
@@ -31,13 +31,12 @@ def record_amaranth(
                 offering = True
             ctx.set(source.tvalid, offering)
             ctx.set(sink.tready, rng.random() >= traffic.stall)
-            if config.soft_output:
-                soft = decoder.m_axis_soft
+            if soft is not None:
                 ctx.set(soft.tready, rng.random() >= traffic.stall)
                 if ctx.get(soft.tvalid & soft.tready):
                     recording.note_soft(ctx.get(soft.tdata), len(soft.tdata), ctx.get(soft.tlast))
             _, _, taken, sent, word, user, *traces = await ctx.tick().sample(
-                source.tready, sink.tvalid & sink.tready, sink.tdata, sink.tuser, *decoder.traces
+                source.tready, sink.tvalid & sink.tready, *watched
             )
             offering = offering and not taken
             if sent:
@@ -45,7 +44,7 @@ def record_amaranth(
             recording.note(traces)
             recording.clocks += 1
 
-    simulator = Simulator(decoder)
+    simulator = Simulator(design)
     simulator.add_clock(1e-8)
     simulator.add_testbench(bench)
     simulator.run()

@@ -53,13 +53,14 @@ async def record(dut: Any) -> None:
     for packet in packets:
         source.send_nowait(packet)
     recording, edge = Recording(), RisingEdge(dut.clk)
+    has_user = hasattr(dut, "m_axis_tuser")
     known = str.maketrans("XZ", "00")  # Payloads whose flags are low may be unknown.
     while recording.answered(bool(soft)) < len(packets) and recording.clocks < timeout:
         await edge
         recording.note(int(str(trace.value).translate(known), 2) for trace in traces)
         if dut.m_axis_tvalid.value and dut.m_axis_tready.value:
-            word, user = int(dut.m_axis_tdata.value), int(dut.m_axis_tuser.value)
-            recording.outputs.append((recording.clocks, word, user))
+            user = int(dut.m_axis_tuser.value) if has_user else 0
+            recording.outputs.append((recording.clocks, int(dut.m_axis_tdata.value), user))
         if soft and dut.m_axis_soft_tvalid.value and dut.m_axis_soft_tready.value:
             data = dut.m_axis_soft_tdata
             recording.note_soft(int(data.value), len(data), int(dut.m_axis_soft_tlast.value))

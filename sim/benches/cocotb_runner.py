@@ -3,8 +3,8 @@
 import logging
 import os
 import pickle
+import sys
 import tempfile
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -37,9 +37,9 @@ def _build_verilator(verilog: str, top: str, folder: Path) -> None:
     (folder / top).symlink_to(build_simulator(verilog, top, main=main, visible=True, link=link))
 
 
-def _build_icarus(verilog: str, top: str, folder: Path, flags: Sequence[str]) -> None:
+def _build_icarus(verilog: str, top: str, folder: Path) -> None:
     (folder / "design.v").write_text(f"`timescale 1ns/1ps\n{verilog}")
-    command = [require_program("iverilog", "iverilog"), *flags, "-s", top, "-o", "sim.vvp"]
+    command = [require_program("iverilog", "iverilog"), "-g2012", "-s", top, "-o", "sim.vvp"]
     run_tool("Icarus Verilog", [*command, "design.v"], cwd=folder)
 
 
@@ -51,18 +51,24 @@ def run_cocotb(
     *,
     simulator: str = "verilator",
     test: str | None = None,
-    icarus_flags: Sequence[str] = ("-g2012",),
 ) -> Any:
     """Run the cocotb tests of a Python module on a design, and return their :func:`reply`."""
     require_package("cocotb", "verify")
     require_package("cocotbext-axi", "verify")
     from cocotb_tools.check_results import get_results
     from cocotb_tools.runner import get_runner
+    from find_libpython import find_libpython
+
+    if not (os.environ.get("LIBPYTHON_LOC") or find_libpython()):
+        raise ToolError(
+            "cocotb needs Python's shared library, which this Python lacks: install it (on Debian, "
+            f"libpython3.{sys.version_info.minor}), or use --simulator amaranth"
+        )
 
     with tempfile.TemporaryDirectory(prefix="orbgrand-") as name:
         folder = Path(name)
         if simulator == "icarus":
-            _build_icarus(verilog, top, folder, icarus_flags)
+            _build_icarus(verilog, top, folder)
         else:
             _build_verilator(verilog, top, folder)
         (folder / "job").write_bytes(pickle.dumps(work))

@@ -21,7 +21,8 @@ from ...model.cycles.window_queue import Cycle
 from ...model.cycles.windows import TestedWindow, Window
 from ...model.frame import Frame
 from ...model.order import Pattern
-from ...model.packets import expected_output, is_well_framed, llrs_of
+from ...model.packets import is_well_framed, llrs_of
+from .exchange import Exchange
 from .traffic import Recording
 
 
@@ -164,10 +165,11 @@ def output_mismatches(
 
 
 def first_mismatch(
-    config: Config, packets: Sequence[bytes], recording: Recording
+    config: Config, exchange: Exchange, recording: Recording, cores: int
 ) -> Mismatch | None:
-    """The earliest clock on which a search or an output differs from the model."""
-    outputs = output_mismatches([expected_output(config, each) for each in packets], recording)
-    searches = (_search_mismatches(config, packets, recording, i) for i in range(config.cores))
-    firsts = (next(each, None) for each in (*searches, outputs))
+    """The earliest clock on which an output, or a search in one of ``cores``, differs."""
+    searches = [_search_mismatches(config, exchange.packets, recording, i) for i in range(cores)]
+    firsts = (
+        next(each, None) for each in (*searches, output_mismatches(exchange.expected, recording))
+    )
     return min(filter(None, firsts), key=lambda mismatch: mismatch.cycle, default=None)

@@ -1,9 +1,10 @@
 """The native Verilator bench: thousands of frames through the exported Verilog."""
 
+import struct
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import partial
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,29 +21,33 @@ from .traffic import Traffic
 from .verification import BENCH_TOP
 from .verilator import build_simulator
 
+RegisterWrite = tuple[int, int]
+
+
+def _no_bytes() -> NDArray[Any]:
+    return np.zeros((0, 0), np.int8)
+
 
 @dataclass(frozen=True, eq=False)
 class RtlResults(Statuses):
     """What came out of the Verilog, with an entry or a row for each frame.
 
     Attributes:
-        words: The bits of ``tdata``.
+        words: The bits of ``tdata`` that hold the word, or the message.
         tuser: The status word.
         arrived: The clock on which the frame's last beat was accepted.
         departed: The clock on which its word was accepted.
-        soft_packets: The bytes of ``m_axis_soft``, spare ones included; none without soft output.
+        extrinsic: With soft output, each position's extrinsic LLR.
+        tdata, soft_packets: The bytes of both output streams, spare ones included.
     """
 
     words: Bits
     tuser: NDArray[np.uint32]
     arrived: NDArray[np.int64]
     departed: NDArray[np.int64]
-    soft_packets: NDArray[np.int8] = field(default_factory=partial(np.zeros, (0, 0), np.int8))
-
-    @property
-    def extrinsic(self) -> NDArray[np.int8]:
-        """With soft output, each position's extrinsic LLR."""
-        return self.soft_packets[:, : self.words.shape[1]]
+    extrinsic: NDArray[np.int8] = field(default_factory=_no_bytes)
+    tdata: NDArray[np.uint8] = field(default_factory=_no_bytes)
+    soft_packets: NDArray[np.int8] = field(default_factory=_no_bytes)
 
     def pairs(self) -> list[tuple[Bits, int]]:
         """Each word with its ``tuser``."""
@@ -60,7 +65,7 @@ class RtlDecoder:
         self, config: Config, *, verilog: str | None = None, name: str = BENCH_TOP
     ) -> None:
         self.config = config
-        self._word_bytes = whole_bytes(config.code.n) // 8
+        self._word_bytes = whole_bytes(config.output_bits) // 8 + 4 * config.inline_status
         main = f"#define BEAT_BYTES {config.llrs_per_beat}\n#define WORD_BYTES {self._word_bytes}\n"
         self._soft_bytes = config.soft_output * config.beats * config.llrs_per_beat
         main += f"#define SOFT_BYTES {self._soft_bytes}\n"
@@ -75,13 +80,24 @@ class RtlDecoder:
         packets = (packet(self.config, frame) for frame in frames)
         return self.stream(packets, Traffic(), in_flight=int(one_at_a_time))
 
-    def stream(self, packets: Iterable[bytes], traffic: Traffic, in_flight: int = 0) -> RtlResults:
-        """Send packets of whole beats, well framed or not, with the buses disturbed at random."""
+    def stream(
+        self, packets: Iterable[bytes | RegisterWrite], traffic: Traffic, in_flight: int = 0
+    ) -> RtlResults:
+        """Send packets of whole beats, well framed or not, with the buses disturbed at random.
+
+        A register write among them goes out beside the packets that follow it. A commit waits for
+        those before it, and holds back those after it.
+        """
         config = self.config
         # Windows without patterns are possible, but never a hundred for each pattern.
         timeout = min(100 * config.limit.count + 1_000_000, 2**63)
         settings = [traffic.idle, traffic.stall, traffic.seed, in_flight, timeout, traffic.period]
-        data = b"".join(len(each).to_bytes(4, "little") + each for each in packets)
+        data = b"".join(
+            struct.pack("<3I", 0, *each)
+            if isinstance(each, tuple)
+            else len(each).to_bytes(4, "little") + each
+            for each in packets
+        )
         output = run_tool("the Verilator bench", [self._bench, *map(str, settings)], stdin=data)
         record = [
             ("in", "<i8"),
@@ -91,5 +107,13 @@ class RtlDecoder:
             ("soft", "i1", (self._soft_bytes,)),
         ]
         rows = np.frombuffer(output, dtype=record)
-        words = np.unpackbits(rows["word"], axis=1, count=config.code.n, bitorder="little")
-        return RtlResults(words, rows["user"], rows["in"], rows["out"], rows["soft"])
+        words = np.unpackbits(rows["word"], axis=1, count=config.output_bits, bitorder="little")
+        return RtlResults(
+            words,
+            rows["user"],
+            rows["in"],
+            rows["out"],
+            rows["soft"][:, : config.code.n],
+            rows["word"],
+            rows["soft"],
+        )

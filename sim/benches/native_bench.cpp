@@ -5,11 +5,13 @@
 //   IN_FLIGHT    frames sent but not yet received, at most; 0 for no limit
 //   TIMEOUT      clocks without an output before the decoder counts as hung
 //   PERIOD       frame i is not offered before clock i * PERIOD
-// Input:  for each packet, its length as a u32, then its bytes.
+// Input:  for each packet, its length as a u32, then its bytes. A length of 0 is followed by the
+//         address and the value of a register write.
 // Output: for each word, two u64 (the clocks of the input's tlast and of the word), tuser as a u32,
 //         tdata, and its soft packet. All numbers are little-endian, like Verilator's machines.
 // BEAT_BYTES, WORD_BYTES, SOFT_BYTES and PROGRAMMABLE are defined in front of this text.
 
+#include <array>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -26,9 +28,14 @@
     std::exit(1);
 }
 
+static std::deque<std::array<uint32_t, 2>> writes;
+static int commits = 0;  // Among those writes.
+
 static bool read_packet(std::vector<uint8_t>& packet) {
-    uint32_t length;
-    if (std::fread(&length, sizeof length, 1, stdin) != 1) return false;
+    uint32_t length = 0;
+    while (std::fread(&length, sizeof length, 1, stdin) == 1 && !length)
+        if (std::fread(&writes.emplace_back(), 8, 1, stdin) == 1 && !writes.back()[0]) commits++;
+    if (!length) return false;
     packet.resize(length);
     return std::fread(packet.data(), 1, length, stdin) == length;
 }
@@ -73,6 +80,9 @@ int main(int argc, char** argv) {
     top.clk = top.s_axis_tvalid = top.m_axis_tready = 0;
 #if PROGRAMMABLE
     top.s_axil_awvalid = top.s_axil_wvalid = top.s_axil_arvalid = 0;
+    top.s_axil_wstrb = 15;
+    top.s_axil_bready = 1;
+    bool writing = false;
 #endif
 #if SOFT_BYTES
     top.m_axis_soft_tready = 0;
@@ -91,7 +101,7 @@ int main(int argc, char** argv) {
     Bytes begun;
     for (uint64_t clock = 0, last_output = 0; more || !arrivals.empty() || !records.empty(); clock++) {
         const bool allowed = more && (!in_flight || arrivals.size() < in_flight) &&
-                             clock >= sent * period;
+                             clock >= sent * period && !commits;
         if (!top.s_axis_tvalid && allowed && !idle(rng)) {
             std::memcpy(&top.s_axis_tdata, &packet[offset], BEAT_BYTES);
             offset += BEAT_BYTES;
@@ -101,6 +111,13 @@ int main(int argc, char** argv) {
         top.m_axis_tready = !stall(rng);
 #if SOFT_BYTES
         top.m_axis_soft_tready = !stall(rng);
+#endif
+#if PROGRAMMABLE
+        if (!writing && !writes.empty()) {
+            writing = top.s_axil_awvalid = top.s_axil_wvalid = 1;
+            top.s_axil_awaddr = writes.front()[0];
+            top.s_axil_wdata = writes.front()[1];
+        }
 #endif
         top.eval();
 
@@ -134,7 +151,19 @@ int main(int argc, char** argv) {
         if (clock - last_output > timeout) fail("the decoder hung", clock);
 
         const bool taken = top.s_axis_tvalid && top.s_axis_tready;
+#if PROGRAMMABLE
+        const bool written = top.s_axil_awready, answered = top.s_axil_bvalid;
+        if (answered && top.s_axil_bresp) fail("a register write was refused", clock);
+#endif
         tick();
+#if PROGRAMMABLE
+        if (written) top.s_axil_awvalid = top.s_axil_wvalid = 0;
+        if (answered) {
+            commits -= !writes.front()[0];
+            writes.pop_front();
+            writing = false;
+        }
+#endif
         if (taken) {
             top.s_axis_tvalid = 0;
             if (top.s_axis_tlast) {

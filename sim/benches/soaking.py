@@ -1,48 +1,112 @@
-"""A long run of the exported Verilog against the golden model."""
+"""A long run of the exported Verilog against the compiled model."""
 
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from ...model import gf2
+from ...hw.buses.registers import register_writes
 from ...model.channel import noisy_frames
+from ...model.codes.code import MIN_LENGTH
+from ...model.codes.families.derived import random_code
 from ...model.config import Config
 from ...model.errors import check_range
-from ...model.packets import expected_output, packet
+from ...model.packets import is_well_framed
+from ...model.status import MISFRAMED
 from ...system.processes import run_jobs
-from .compare import Mismatch, output_mismatches
+from ..bulk import decode_frames
+from .compare import Mismatch
 from .frames import corner_packets
-from .native import RtlDecoder
-from .traffic import Recording, Traffic
+from .native import RegisterWrite, RtlDecoder
+from .traffic import Traffic
 from .verification import BENCH_TOP
 
 _RUN_FRAMES = 10_000
+_CODE_FRAMES = 2000
 _EBN0_DB = (4, 7)
 _PAUSE_CHANCES = (0, 0.05, 0.5, 0.9)
 # One frame in this many is an edge case, and one has a random length.
 _ODD_EVERY = 100
 
 
-def _run(rtl: RtlDecoder, first: int, frames: int, seed: int) -> Mismatch | None:
-    config, rng = rtl.config, np.random.default_rng([seed, first])
+def _packets(config: Config, frames: int, rng: np.random.Generator) -> list[bytes]:
     seed, ebn0_db = int(rng.integers(2**31)), rng.uniform(*_EBN0_DB)
     _, llrs = noisy_frames(config.code, ebn0_db, frames, seed=seed, llr_bits=config.llr_bits)
-    packets = [packet(config, frame) for frame in llrs]
+    spare = -config.code.n % config.llrs_per_beat
+    packets = list(map(np.ndarray.tobytes, np.pad(llrs, [(0, 0), (0, spare)], constant_values=-1)))
     for corner in islice(corner_packets(config, seed), frames // _ODD_EVERY):
         length = config.llrs_per_beat * int(rng.integers(1, 2 * config.beats + 1))
         for data in (corner, rng.bytes(length)):
             packets[rng.integers(frames)] = data
+    return packets
+
+
+def _another_code(core: Config, rng: np.random.Generator) -> Config:
+    """A random code or coset, a little smaller than the core's own, and a random limit."""
+    n, redundancy, weight = core.code.n, core.code.redundancy, core.limit.weight
+    # The bench takes soft packets of one length.
+    shortest = (core.beats - 1) * core.llrs_per_beat + 1 if core.soft_output else 3 * n // 4
+    n = int(rng.integers(max(shortest, redundancy + 1, MIN_LENGTH), n + 1))
+    code = random_code(n, n - max(1, redundancy - int(rng.integers(3))), int(rng.integers(2**31)))
+    code = replace(code, offset=int(rng.integers(2)) << (n - 1))
+    limit: dict[str, Any] = {
+        "budget": None,
+        "max_weight": int(rng.integers(weight // 2, weight)) + 1,
+    }
+    return replace(core, code=code, constraints=None, constraint_rows=None, **limit)
+
+
+def _expected(core: Config, config: Config, packets: list[bytes]) -> tuple[Any, Any, Any]:
+    """The ``tuser``, and the bytes of ``tdata`` and of the soft packet, under a loaded code."""
+    n = config.code.n
+    llrs = np.frombuffer(b"".join(each[:n].ljust(n, b"\0") for each in packets), np.int8)
+    llrs = llrs.reshape(-1, n)
+    results, misframed = (
+        decode_frames(config, llrs),
+        [not is_well_framed(config, p) for p in packets],
+    )
+    words, user, soft = results.words, results.tuser, results.extrinsic
+    words[misframed], user[misframed], soft[misframed] = llrs[misframed] < 0, MISFRAMED, 0
+
+    def widened(rows: Any, width: int) -> Any:
+        return np.pad(rows, [(0, 0), (0, width - rows.shape[1])])
+
+    bits = config.code.message(words) if core.emit == "message" else words
+    data = np.packbits(widened(bits, core.output_bits), axis=1, bitorder="little")
+    status = user.astype("<u4").view(np.uint8).reshape(-1, 4)[:, : 4 * core.inline_status]
+    soft = widened(soft, core.soft_output * core.beats * core.llrs_per_beat)
+    return user[:, None], np.hstack([data, status]), soft
+
+
+def _run(rtl: RtlDecoder, first: int, frames: int, seed: int) -> Mismatch | None:
+    core, rng = rtl.config, np.random.default_rng([seed, first])
+    # The model knows a deadline's cuts only for the code that a core was built from.
+    step = _CODE_FRAMES if core.programmable and not core.max_cycles else frames
+    config, expected = core, []
+    items: list[bytes | RegisterWrite] = []
+    for start in range(0, frames, step):
+        packets = _packets(config, min(step, frames - start), rng)
+        expected.append(_expected(core, config, packets))
+        if start + step < frames:  # The next code is written while this one's frames flow.
+            config = _another_code(core, rng)
+            *writes, commit = register_writes(core, config)
+            items += [*writes, *packets, commit]
+        else:
+            items += packets
     idle, stall = rng.choice(_PAUSE_CHANCES, 2).tolist()
-    results = rtl.stream(packets, Traffic(idle, stall, seed))
-    words = map(gf2.pack, results.words)
-    outputs = list(zip(results.departed.tolist(), words, results.tuser.tolist(), strict=True))
-    soft = zip(results.departed.tolist(), map(bytes, results.soft_packets), strict=True)
-    recording = Recording(outputs, list(soft) * config.soft_output)
-    expected = [expected_output(config, each) for each in packets]
-    mismatch = next(output_mismatches(expected, recording), None)
-    return mismatch and replace(mismatch, frame=first + mismatch.frame)
+    results = rtl.stream(items, Traffic(idle, stall, int(rng.integers(2**31))))
+    wanted = [np.vstack(parts) for parts in zip(*expected, strict=True)]
+    came = [results.tuser[:, None], results.tdata, results.soft_packets]
+    for i in np.flatnonzero(sum((a != b).any(axis=1) for a, b in zip(wanted, came, strict=True))):
+        texts = (
+            f"tdata 0x{data[i][::-1].tobytes().hex()}, tuser {user[i, 0]:#010x}"
+            + f", soft output {soft[i].tolist()}" * core.soft_output
+            for user, data, soft in (wanted, came)
+        )
+        return Mismatch(int(results.departed[i]), first + int(i), None, *texts)
+    return None
 
 
 def soak(
@@ -55,7 +119,8 @@ def soak(
 ) -> Mismatch | None:
     """Stream noisy, misframed and extreme frames under random stalls; return the first difference.
 
-    The frames go in runs, each from a reset and with its own noise level and traffic.
+    The frames go in runs, each from a reset and with its own noise level and traffic. A
+    programmable core is also loaded with other codes while they flow.
 
     Args:
         verilog: Run this text, with top module ``name``, and not a fresh export.

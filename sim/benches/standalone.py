@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from importlib.resources import files
 from string import Template
 
-from amaranth.lib.wiring import Out
-
-from ...hw.buses.axi_lite import axi_lite
-from ...hw.buses.axis import whole_bytes
+from ...hw.emit.design import component_of
+from ...hw.emit.netlist import ports_of
 from ...model.config import Config
-from ...model.packets import beats_of, expected_output
-from .frames import affordable_packets, clocks_allowed
+from ...model.packets import beats_of
+from .exchange import decoder_exchange, encoder_exchange
+from .frames import affordable_packets
 
 _FRAMES = 16
 _SEARCH_CLOCKS = 3000
@@ -24,36 +23,48 @@ def _table(name: str, bits: int, values: Sequence[int]) -> list[str]:
     return [f"    {name}[{i}] = {bits}'h{value:x};" for i, value in enumerate(values)]
 
 
-def standalone_bench(config: Config, name: str, packets: Sequence[bytes] | None = None) -> str:
+def standalone_bench(
+    config: Config, name: str, packets: Sequence[bytes] | None = None, top: str = "decoder"
+) -> str:
     """The bench for module ``name``: on these packets, or on edge cases and random frames."""
-    if packets is None:
-        packets = affordable_packets(config, _FRAMES, 0, _SEARCH_CLOCKS)
-    data_bits, word_bits = 8 * config.llrs_per_beat, whole_bytes(config.code.n)
-    beats = [data | last << data_bits for data, last in beats_of(config, packets)]
-    outputs = [expected_output(config, packet) for packet in packets]
-    soft = beats_of(config, [each for *_, each in outputs])
-    words = [data | user << word_bits for data, user, _ in outputs]
+    if top == "encoder":
+        exchange = encoder_exchange(config.code, _FRAMES, 0)
+    else:
+        packets = packets or affordable_packets(config, _FRAMES, 0, _SEARCH_CLOCKS)
+        exchange = decoder_exchange(config, packets, 0.5)
+    ports = ports_of(component_of(config, top))
+    data_bits, word_bits = (len(ports[f"{bus}_tdata"][1]) for bus in ("s_axis", "m_axis"))
+
+    def flattened(packets: Sequence[bytes]) -> list[int]:
+        return [data | last << data_bits for data, last in beats_of(data_bits // 8, packets)]
+
+    beats, soft = flattened(exchange.packets), flattened([each for *_, each in exchange.expected])
+    words = [data | user << word_bits for data, user, _ in exchange.expected]
     vectors = [
         *_table("beats", data_bits + 1, beats),
         *_table("words", word_bits + 32, words),
-        *_table("soft_beats", data_bits + 1, [data | last << data_bits for data, last in soft]),
+        *_table("soft_beats", data_bits + 1, soft),
     ]
-    tied = ""
-    for port, member in axi_lite().members.items() if config.programmable else ():
-        value = f"{member.shape}'d0" if member.flow == Out else ""
-        tied += f"\n    .s_axil_{port}({value}),"
-    if soft:
-        tied += f"\n    .m_axis_soft_tdata(soft_beat[{data_bits - 1}:0]),"
-        tied += f" .m_axis_soft_tlast(soft_beat[{data_bits}]),"
-        tied += "\n    .m_axis_soft_tvalid(soft_valid), .m_axis_soft_tready(soft_ready),"
+    # The ports that not every design has. The AXI4-Lite port stays idle.
+    wires = {
+        "m_axis_tuser": f"word[{word_bits}+:32]",
+        "m_axis_soft_tdata": f"soft_beat[{data_bits - 1}:0]",
+        "m_axis_soft_tlast": f"soft_beat[{data_bits}]",
+        "m_axis_soft_tvalid": "soft_valid",
+        "m_axis_soft_tready": "soft_ready",
+    }
+    for port, (direction, signal) in ports.items():
+        if port.startswith("s_axil"):
+            wires[port] = f"{len(signal)}'d0" if direction == "input" else ""
     return _Template(files(__package__).joinpath("standalone.v").read_text()).substitute(
         name=name,
         beats=len(beats),
-        frames=len(packets),
+        frames=len(words),
         soft_beats=len(soft),
-        timeout=clocks_allowed(config, packets, 0.5),
+        timeout=exchange.timeout,
         data_bits=data_bits,
         word_bits=word_bits,
         vectors="\n".join(vectors),
-        tied=tied,
+        optional="".join(f"\n    .{port}({wires[port]})," for port in ports if port in wires),
+        no_user="" if "m_axis_tuser" in ports else f"\n  assign {wires['m_axis_tuser']} = 0;",
     )

@@ -17,13 +17,13 @@ module @{name}_tb;
   wire [@data_bits:0] beat = s_valid ? beats[sent] : 0;
   wire [@word_bits+31:0] word;
   wire [@data_bits:0] soft_beat;
-  wire s_ready, m_valid, m_last, soft_valid;
+  wire s_ready, m_valid, m_last, soft_valid;@no_user
 
   @name dut (
-    .clk(clk), .rst(rst),@tied
+    .clk(clk), .rst(rst),@optional
     .s_axis_tdata(beat[@data_bits-1:0]), .s_axis_tlast(beat[@data_bits]),
     .s_axis_tvalid(s_valid), .s_axis_tready(s_ready),
-    .m_axis_tdata(word[@word_bits-1:0]), .m_axis_tuser(word[@word_bits+:32]),
+    .m_axis_tdata(word[@word_bits-1:0]),
     .m_axis_tlast(m_last), .m_axis_tvalid(m_valid), .m_axis_tready(m_ready)
   );
 

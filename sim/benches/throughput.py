@@ -1,7 +1,9 @@
 """Cycles per frame and latency, measured on the exported Verilog."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from threading import Lock
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,9 +11,8 @@ from numpy.typing import NDArray
 from ...model.channel import noisy_frames
 from ...model.config import Config
 from ...model.errors import ToolError
-from ...model.frame import Frame
 from ...model.gf2 import Bits
-from ...model.golden import Search, result_of, search
+from ..bulk import decode_frames
 from .native import RtlDecoder
 
 
@@ -36,40 +37,43 @@ class Throughput:
 class Workload:
     """Seeded frames at one Eb/N0. The model decodes them once for all designs that must agree."""
 
-    def __init__(self, ebn0_db: float, frames: int, seed: int) -> None:
+    def __init__(self, configs: Sequence[Config], ebn0_db: float, frames: int, seed: int) -> None:
         self.ebn0_db, self.frames, self.seed = ebn0_db, frames, seed
-        self._lock = Lock()
-        self._solved: dict[object, tuple[Bits, NDArray[np.int8], list[Search]]] = {}
+        self._configs, self._lock = configs, Lock()
+        self._solved: dict[Config, tuple[Bits, NDArray[np.int8], Bits, float]] = {}
 
-    def solved(self, config: Config) -> tuple[Bits, NDArray[np.int8], list[Search]]:
-        """The words that were sent, their LLRs, and each frame's search."""
+    def solved(self, config: Config) -> tuple[Bits, NDArray[np.int8], Bits, float]:
+        """The words that were sent, their LLRs, the model's words, and its mean queries."""
+        from ..compiled.decoder import CompiledDecoder
+
         with self._lock:
-            if config.result_key not in self._solved:
+            if config not in self._solved:
+                alike = [each for each in self._configs if each.result_key == config.result_key]
                 options = {"seed": self.seed, "llr_bits": config.llr_bits}
                 sent, llrs = noisy_frames(config.code, self.ebn0_db, self.frames, **options)
-                searches = [search(config, Frame.receive(config, frame)) for frame in llrs]
-                self._solved[config.result_key] = sent, llrs, searches
-            return self._solved[config.result_key]
+                words, _, queries, _ = CompiledDecoder(alike).decode(llrs)
+                for each, mean in zip(alike, queries.mean(axis=0).tolist(), strict=True):
+                    self._solved[each] = sent, llrs, words, mean
+        sent, llrs, words, mean = self._solved[config]
+        return sent, llrs, decode_frames(config, llrs).words if config.max_cycles else words, mean
 
 
 def measure_throughput(rtl: RtlDecoder, workload: Workload) -> Throughput:
-    """Run the frames, and hold every word against the golden model."""
-    config, frames, ebn0_db = rtl.config, workload.frames, workload.ebn0_db
-    sent, llrs, searches = workload.solved(config)
+    """Run the frames, and hold every word against the model."""
+    config = rtl.config
+    sent, llrs, expected, mean_queries = workload.solved(config)
+    emitted: Any = config.code.message if config.emit == "message" else np.asarray
     # A codeword goes first, so that the first frame too has a word before it.
-    streamed = rtl.decode(np.vstack([np.zeros_like(llrs[0]), llrs]))
+    streamed = rtl.decode(np.vstack([-sent[0].astype(np.int8), llrs]))
     alone = rtl.decode(llrs, one_at_a_time=True)
-    queries = 0
-    for index, word in enumerate(streamed.words[1:]):
-        expected = result_of(config, Frame.receive(config, llrs[index]), searches[index])
-        queries += expected.queries
-        if (expected.word != word).any():
-            raise ToolError(f"the Verilog and the model differ on frame {index} at {ebn0_db} dB")
+    for index in np.flatnonzero((streamed.words[1:] != emitted(expected)).any(axis=1)):
+        where = f"frame {index} at {workload.ebn0_db} dB"
+        raise ToolError(f"the Verilog and the model differ on {where}")
     cycles, latency = np.diff(streamed.departed), alone.departed - alone.arrived
     return Throughput(
-        bler=float((alone.words != sent).any(axis=1).mean()),
+        bler=float((alone.words != emitted(sent)).any(axis=1).mean()),
         late_rate=float(alone.late.mean()),
-        mean_queries=queries / frames,
+        mean_queries=mean_queries,
         mean_cycles=float(cycles.mean()),
         p99_cycles=int(np.percentile(cycles, 99, method="inverted_cdf")),
         highest_cycles=int(cycles.max()),

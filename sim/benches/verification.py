@@ -1,7 +1,7 @@
 """Co-simulation of a design against the golden and cycle models."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...hw.emit import design
 from ...hw.emit.netlist import netlist_name
@@ -11,7 +11,8 @@ from ...model.errors import InputError, check_range
 from .amaranth_bench import record_amaranth
 from .cocotb_runner import run_cocotb
 from .compare import Mismatch, first_mismatch
-from .frames import affordable_packets, clocks_allowed
+from .exchange import Exchange, decoder_exchange, encoder_exchange
+from .frames import affordable_packets
 from .traffic import Traffic
 
 # The clocks of search that each simulator gets through in well under a minute.
@@ -42,6 +43,30 @@ class Verdict:
         return self.mismatch is None
 
 
+def _run(
+    config: Config,
+    top: str,
+    exchange: Exchange,
+    traffic: Traffic,
+    simulator: str,
+    verilog: str | None,
+    name: str,
+) -> Verdict:
+    work, cores = (exchange.packets, traffic, exchange.timeout), config.cores * (top == "decoder")
+    if simulator == "amaranth":
+        recording = record_amaranth(design.component_of(config, top), *work)
+    else:
+        recording = run_cocotb(
+            design.verilog(config, name=name, top=top) if verilog is None else verilog,
+            name,
+            "orbgrand.sim.benches.cocotb_bench",
+            (*work, [trace_name(core) for core in range(cores)]),
+            simulator=simulator,
+        )
+    mismatch = first_mismatch(config, exchange, recording, cores)
+    return Verdict(len(exchange.packets), sum(map(len, recording.traces.values())), 0, mismatch)
+
+
 def cosimulate(
     config: Config,
     packets: Sequence[bytes],
@@ -49,24 +74,11 @@ def cosimulate(
     *,
     simulator: str,
     verilog: str | None = None,
-    top: str = BENCH_TOP,
-    icarus_flags: Sequence[str] = ("-g2012",),
+    name: str = BENCH_TOP,
 ) -> Verdict:
-    """Run packets through one simulator and compare every clock of search and every word."""
-    timeout = clocks_allowed(config, packets, max(traffic.idle, traffic.stall))
-    if simulator == "amaranth":
-        recording = record_amaranth(config, packets, traffic, timeout)
-    else:
-        recording = run_cocotb(
-            design.verilog(config, name=top) if verilog is None else verilog,
-            top,
-            "orbgrand.sim.benches.cocotb_bench",
-            (list(packets), traffic, timeout, [trace_name(core) for core in range(config.cores)]),
-            simulator=simulator,
-            icarus_flags=icarus_flags,
-        )
-    mismatch = first_mismatch(config, packets, recording)
-    return Verdict(len(packets), sum(map(len, recording.traces.values())), 0, mismatch)
+    """Run packets through a decoder, and compare every clock of search and every output."""
+    exchange = decoder_exchange(config, packets, max(traffic.idle, traffic.stall))
+    return _run(config, "decoder", exchange, traffic, simulator, verilog, name)
 
 
 def verify(
@@ -78,6 +90,7 @@ def verify(
     search_clocks: int | None = None,
     verilog: str | None = None,
     name: str = BENCH_TOP,
+    top: str = "decoder",
 ) -> Verdict:
     """Co-simulate a decoder on edge cases and random frames, under idle input and back-pressure.
 
@@ -86,7 +99,10 @@ def verify(
             ``amaranth``.
         search_clocks: Leave frames out once their searches would add up to more than this.
         verilog: Check this text, with top module ``name``, and not a fresh export.
+        top: ``decoder``, or ``encoder`` for the code's encoder.
     """
+    if top not in ("decoder", "encoder"):
+        raise InputError(f"the top to verify must be decoder or encoder, not {top!r}")
     if simulator not in SIMULATORS:
         raise InputError(f"the simulator must be one of {', '.join(SIMULATORS)}, not {simulator!r}")
     if simulator == "amaranth" and verilog is not None:
@@ -99,7 +115,10 @@ def verify(
     check_range("the number of frames", frames, 1)
     left = _SEARCH_CLOCKS[simulator] if search_clocks is None else search_clocks
     check_range("the clocks of search", left, 100)
-    packets = affordable_packets(config, frames, check_range("the seed", seed, 0), left)
-    traffic = Traffic(idle=0.2, stall=0.3, seed=seed)
-    verdict = cosimulate(config, packets, traffic, simulator=simulator, verilog=verilog, top=name)
-    return Verdict(verdict.frames, verdict.search_cycles, frames - len(packets), verdict.mismatch)
+    traffic = Traffic(idle=0.2, stall=0.3, seed=check_range("the seed", seed, 0))
+    if top == "encoder":
+        exchange = encoder_exchange(config.code, frames, seed)
+        return _run(config, top, exchange, traffic, simulator, verilog, name)
+    packets = affordable_packets(config, frames, seed, left)
+    verdict = cosimulate(config, packets, traffic, simulator=simulator, verilog=verilog, name=name)
+    return replace(verdict, skipped=frames - len(packets))

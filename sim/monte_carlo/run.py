@@ -5,7 +5,7 @@ import os
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ from .workers import workers as start_workers
 _log = logging.getLogger("orbgrand")
 
 _PROGRESS_SECONDS = 5
+_POLL_SECONDS = 1
 # Tasks grow with the run, so that a short run stops promptly and a long one spares its scheduler.
 _TASKS_PER_DOUBLING = 32
 _MOST_BATCHES_PER_TASK = 64
@@ -45,7 +46,10 @@ def _batches(
                 stop = min(span.stop, (index + count) * size)
                 pending.append(pool.submit(experiment.run, ebn0_db, start, stop))
                 start = stop
-            yield from pending.popleft().result()
+            if not pending:
+                time.sleep(_POLL_SECONDS)
+            elif wait([pending[0]], _POLL_SECONDS).done:
+                yield from pending.popleft().result()
     finally:
         for future in pending:
             future.cancel()

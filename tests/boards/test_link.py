@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import threading
 import tty
 from contextlib import contextmanager
@@ -11,9 +12,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from amaranth.sim import Simulator
+from amaranth_boards.ulx3s import ULX3S_45F_Platform
 
-from orbgrand.boards import BoardDecoder, power_on_check
-from orbgrand.boards.top import SerialDecoder
+from orbgrand.boards import BOARDS, BoardDecoder, power_on_check
+from orbgrand.boards.top import BoardTop, SerialDecoder
 from orbgrand.model import Config, InputError, ToolError, load_code
 from orbgrand.model.status import answer
 from support import text
@@ -127,3 +129,20 @@ def test_silence_and_missing_ports_are_errors(tmp_path):
             host.decode([1, 2])
     with pytest.raises(ToolError, match="cannot open the serial port"):
         BoardDecoder(CONFIG, str(tmp_path / "missing"))
+
+
+def test_a_board_that_is_unplugged_between_frames_is_one_message():
+    board_end, host_end = pty.openpty()
+    with BoardDecoder(CONFIG, os.ttyname(host_end)) as host:
+        os.close(board_end)
+        os.close(host_end)
+        with pytest.raises(ToolError, match="if the board was unplugged"):
+            host.decode(FRAMES[0])
+
+
+def test_the_ulx3s_holds_its_esp32_s_boot_pin_high():
+    top = BoardTop(CONFIG, BOARDS["ulx3s-45f"], 25)
+    files = ULX3S_45F_Platform().build(top, do_build=False).files
+    assert re.search(r'"esp32_0__gpio0__io" SITE "L2"', files["top.lpf"])
+    buffer = re.search(r"module \\top.esp32_gpio0\n.*?\nend", files["top.il"], re.DOTALL)[0]
+    assert re.search(r"connect \\(o|I) 1'1", buffer)

@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from orbgrand.model import ToolError
+from orbgrand.sim.benches.verilator import find_verilator, run_verilator
+
 SMALL = ["ebch:8,4", "-p", "2", "--budget", "20"]
 
 
@@ -84,3 +87,31 @@ def test_info(orbgrand):
     assert (facts["n"], facts["k"], facts["rank"]) == (64, 44, 20)
     assert [c["interval"] for c in facts["constraint_checks"]] == [[1, 16], [17, 48], [49, 64]]
     assert "interval 17..48" in orbgrand("info", "pac:64,44", "-p", "3").out
+
+
+def test_a_python_without_its_shared_library_is_named(orbgrand, monkeypatch):
+    monkeypatch.delenv("LIBPYTHON_LOC", raising=False)
+    monkeypatch.setattr("find_libpython.find_libpython", lambda: None)
+    result = orbgrand("verify", *SMALL)
+    assert result.status == 2 and "on Debian, libpython3." in result.err
+
+
+def test_without_the_wheel_a_recent_verilator_on_path_serves(tmp_path, monkeypatch):
+    real, script = find_verilator(), tmp_path / "verilator"
+
+    def missing(name):
+        raise metadata.PackageNotFoundError(name)
+
+    monkeypatch.setattr(metadata, "distribution", missing)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(ToolError, match=r"put Verilator 5\.036 or later on PATH"):
+        find_verilator()
+    script.write_text("#!/bin/sh\necho Verilator 5.006 2023-01-22")
+    script.chmod(0o755)
+    with pytest.raises(ToolError, match="too old"):
+        find_verilator()
+    script.write_text(f'#!/bin/sh\nVERILATOR_ROOT="{real.root}" exec "{real.program}" "$@"')
+    assert find_verilator()[:2] == (str(script), real.root)
+    (tmp_path / "bad.v").write_text("module bad(input [1:0] a, output b); assign b = a; endmodule")
+    with pytest.raises(ToolError, match="WIDTH"):
+        run_verilator(["--lint-only", "bad.v"], cwd=tmp_path)

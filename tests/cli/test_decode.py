@@ -27,6 +27,17 @@ FORMS = {
         ["--scale=4"],
     ),
     "matlab": (f"llr = [{CSV.replace(chr(10), ';')}];", []),
+    "pandas": (
+        saved(
+            np.savetxt,
+            np.c_[0:7, FRAMES],
+            "%d",
+            ",",
+            header=",".join(["", *map(str, range(128))]),
+            comments="",
+        ),
+        [],
+    ),
     "python": (str(FRAMES.tolist()), []),
     "flipped": (saved(np.savetxt, -FRAMES), ["--flip-sign"]),
     "infinite": (
@@ -72,6 +83,33 @@ def test_the_reference_vectors_with_their_status(decode, backend):
 def test_every_form_gives_the_same_words(decode, form):
     result = decode(FORMS[form][0], *FORMS[form][1])
     assert (result.status, result.out.split()) == (0, WORDS)
+
+
+@pytest.mark.parametrize("form", ["text", "npy"])
+def test_many_frames_go_through_the_compiled_decoder_to_the_same_lines(decode, form):
+    frames = np.tile(LLRS, (40, 1)).astype(float)
+    frames[-2, 5] = np.nan
+    data = saved(np.save, frames) if form == "npy" else saved(np.savetxt, frames, "%g", ",")
+    result = decode(data)
+    assert result.out.split() == ([row["word"] for row in EXPECTED] * 40)[:-2]
+    assert result.status == 2 and "5039: LLR 6 is NaN" in result.err
+
+
+def test_a_few_frames_do_not_wait_for_a_compiler():
+    script = (
+        "import sys; from orbgrand.cli.main import main; main(); assert 'numba' not in sys.modules"
+    )
+    command = [sys.executable, "-c", script, "decode", "ebch:128,106", "-"]
+    done = subprocess.run(command, input=CSV, text=True, capture_output=True)
+    assert done.returncode == 0 and done.stdout.split() == WORDS
+
+
+@pytest.mark.parametrize("backend", ["model", "rtl"])
+def test_soft_output_follows_the_word(orbgrand, backend):
+    options = "--soft-output", "--max-weight", "20", "--backend", backend
+    result = orbgrand("decode", "ebch:32,26", VECTORS / "ebch_32_26.llr.csv", *options)
+    rows = (VECTORS / "ebch_32_26.soft.csv").read_text().splitlines()[1:]
+    assert result.out.splitlines() == [" ".join(row.split(",")[2:]) for row in rows]
 
 
 def test_message_bits(decode):

@@ -40,6 +40,9 @@ class Rules:
         self.require(down, level != 0)
         return level
 
+    def drive(self, *signals):
+        self.m.d.comb += [signal.eq(self.free(len(signal))) for signal in signals]
+
     def follow(self, enters, leaves, level, value):
         """Pick any one item that enters; return when it leaves, and its value as it entered."""
         following, ahead = Signal(), Signal.like(level)
@@ -51,8 +54,9 @@ class Rules:
         return following & leaves & (ahead == 0), kept
 
 
-def prove(build, seconds=600):
-    """Whether the rules that ``build(m, rules)`` sets always hold; and the covers not reached."""
+def prove(build, clocks=None):
+    """Whether the rules that ``build(m, rules)`` sets hold, always or for some ``clocks``; and the
+    covers that are not reached."""
     needs(shutil.which("berkeley-abc"), "berkeley-abc")
     m = Module()
     rules = Rules(m)
@@ -72,14 +76,15 @@ def prove(build, seconds=600):
     folder = tools.yosys(script, {"in.v": to_verilog(bench, "bench").encode()})
 
     def check(output, engine):
-        steps = f"read net.aig; cone -s -O {output}; strash; scleanup; dc2; {engine} -T {seconds}"
+        steps = f"read net.aig; cone -s -O {output}; strash; scleanup; dc2; {engine} -T 900"
         options = {"cwd": folder, "capture_output": True, "text": True}
         return subprocess.run(["berkeley-abc", "-c", steps], **options).stdout
 
-    verdict = check(0, "scorr; dc2; pdr")
-    assert "Property proved" in verdict or "was asserted" in verdict, verdict
+    verdict = check(0, "scorr; dc2; " + (f"bmc3 -F {clocks}" if clocks else "pdr"))
+    passed = f"No output asserted in {clocks} frames" if clocks else "Property proved"
+    assert passed in verdict or "was asserted" in verdict, verdict
     if "was asserted" in verdict:
         return False, []
-    reached = (check(i, "bmc3 -F 80") for i in range(1, len(outputs)))
+    reached = (check(i, f"bmc3 -F {clocks or 80}") for i in range(1, len(outputs)))
     missed = zip(rules.covers, reached, strict=True)
     return True, [name for name, log in missed if "was asserted" not in log]

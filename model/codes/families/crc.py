@@ -1,7 +1,7 @@
 """Codes that append a cyclic redundancy check, and the Golay codes, which are of that form.
 
 Position 0 is the highest power of x: a word is the message, most significant bit first, and then
-its check bits. The register starts at zero, and nothing is reflected or inverted.
+its check bits. Bits are in the order sent, so nothing is reflected.
 """
 
 from ... import gf2
@@ -47,19 +47,33 @@ def crc_polynomial(degree: int, poly: int | None, koopman: int | None) -> int:
     return poly | 1 << degree
 
 
-def polynomial_code(n: int, polynomial: int) -> Code:
-    """The words of length n that a polynomial divides."""
+def polynomial_code(n: int, polynomial: int, init: int = 0, xorout: int = 0) -> Code:
+    """The words of length n that a polynomial divides, or their coset for a CRC whose register
+    starts at ``init`` and is inverted by ``xorout``."""
     degree, remainders = polynomial.bit_length() - 1, [1]
+    for name, value in (("init", init), ("xorout", xorout)):
+        if value >> degree:
+            raise InputError(f"{name}={value:#x} has more than the CRC's {degree} bits")
     while len(remainders) < n:
         doubled = remainders[-1] << 1
         remainders.append(doubled ^ polynomial if doubled >> degree else doubled)
-    return Code(n=n, rows=gf2.transpose(remainders[::-1], degree))
+    # The register has been multiplied by x for each message bit.
+    check = gf2.combine(remainders[n - degree :], init) ^ xorout
+    offset = int(f"{check:0{n}b}"[::-1], 2)
+    return Code(n=n, rows=gf2.transpose(remainders[::-1], degree), offset=offset)
 
 
-def crc(n: int, k: int, poly: int | None = None, koopman: int | None = None) -> Code:
+def crc(
+    n: int,
+    k: int,
+    poly: int | None = None,
+    koopman: int | None = None,
+    init: int = 0,
+    xorout: int = 0,
+) -> Code:
     """k message bits and their CRC."""
     check_dimensions(n, k)
-    return polynomial_code(n, crc_polynomial(n - k, poly, koopman))
+    return polynomial_code(n, crc_polynomial(n - k, poly, koopman), init, xorout)
 
 
 def golay(n: int, k: int) -> Code:

@@ -1,5 +1,8 @@
 """Random codes, and codes made from other codes."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from ... import gf2
 from ...errors import check_range
 from ..code import MIN_LENGTH, Code, check_dimensions
@@ -19,4 +22,32 @@ def shortened(code: Code, count: int) -> Code:
         return code
     information, _ = gf2.echelon(map(gf2.pack, code.generator), range(code.n))
     dropped = set(sorted(information)[:count])
-    return Code.from_parity_check(code.parity_check[:, sorted(set(range(code.n)) - dropped)])
+    offset = code.offset ^ gf2.combine(
+        [information[i] for i in sorted(dropped)],
+        gf2.pack([code.offset >> i & 1 for i in sorted(dropped)]),
+    )
+    kept = sorted(set(range(code.n)) - dropped)
+    shorter = Code.from_parity_check(code.parity_check[:, kept])
+    return replace(shorter, offset=gf2.pack(gf2.unpack(offset, code.n)[kept]))
+
+
+def permuted(code: Code, order: Sequence[int]) -> Code:
+    """The code whose position i is this one's ``order[i]``, with the same messages."""
+
+    def moved(vector: int) -> int:
+        return gf2.pack(gf2.unpack(vector, code.n)[list(order)])
+
+    rows, encoder = tuple(map(moved, code.rows)), tuple(map(moved, map(gf2.pack, code.generator)))
+    return Code(n=code.n, rows=rows, encoder=encoder, offset=moved(code.offset))
+
+
+def extended(code: Code, *, first: bool) -> Code:
+    """The code with one more bit, at either end, that gives every word an even weight."""
+
+    def longer(vector: int, parity: bool = True) -> int:
+        bit = vector.bit_count() & parity
+        return vector << 1 | bit if first else vector | bit << code.n
+
+    rows = ((2 << code.n) - 1, *(longer(row, parity=False) for row in code.rows))
+    encoder = tuple(longer(gf2.pack(row)) for row in code.generator)
+    return Code(n=code.n + 1, rows=rows, encoder=encoder, offset=longer(code.offset))

@@ -1,8 +1,10 @@
 """Codes on the polar transform, in natural order (no bit reversal)."""
 
-from functools import cache
+from dataclasses import replace
+from functools import cache, wraps
 from importlib.resources import files
 from math import comb
+from typing import Any
 
 from ... import gf2
 from ...errors import InputError, check_range
@@ -15,12 +17,12 @@ _LENGTHS = [1 << m for m in range(MAX_LENGTH.bit_length()) if 1 << m >= MIN_LENG
 
 
 @cache
-def _nr_sequence() -> tuple[int, ...]:
+def nr_sequence() -> tuple[int, ...]:
     """3GPP TS 38.212, table 5.3.1.2-1: the sub-channels from least to most reliable."""
     return tuple(map(int, files(__package__).joinpath("nr_sequence.txt").read_text().split()))
 
 
-def _transform(n: int) -> list[int]:
+def transform(n: int) -> list[int]:
     """The rows of the Kronecker power of [[1, 0], [1, 1]]."""
     rows = [1]
     while len(rows) < n:
@@ -30,10 +32,10 @@ def _transform(n: int) -> list[int]:
 
 def _transformed(inputs: list[int], n: int) -> Code:
     """The code of these inputs to the transform, with a row of H for each frozen sub-channel."""
-    transform = _transform(n)
-    columns = gf2.transpose(transform, n)  # The transform is its own inverse.
+    matrix = transform(n)
+    columns = gf2.transpose(matrix, n)  # The transform is its own inverse.
     rows = (gf2.combine(columns, check) for check in gf2.null_space(inputs, n, early=False))
-    encoder = (gf2.combine(transform, vector) for vector in inputs)
+    encoder = (gf2.combine(matrix, vector) for vector in inputs)
     return Code(n=n, rows=tuple(rows), encoder=tuple(encoder))
 
 
@@ -44,7 +46,7 @@ def information_set(n: int, count: int, profile: str | int) -> list[int]:
         if profile >> n or profile.bit_count() != count:
             raise InputError(f"the profile {profile:#x} must have {count} ones among {n} bits")
         return [index for index in range(n) if profile >> (n - 1 - index) & 1]
-    order = [index for index in _nr_sequence() if index < n]
+    order = [index for index in nr_sequence() if index < n]
     return sorted((sorted(order, key=int.bit_count) if profile == "rm" else order)[n - count :])
 
 
@@ -54,28 +56,37 @@ def _check_size(family: str, n: int, k: int) -> None:
 
 
 def polar(
-    n: int, k: int, crc: int | None = None, poly: int | None = None, koopman: int | None = None
+    n: int,
+    k: int,
+    crc: int | None = None,
+    poly: int | None = None,
+    koopman: int | None = None,
+    profile: str | int = "5g",
+    init: int = 0,
+    xorout: int = 0,
 ) -> Code:
-    """A polar code on the 5G sequence. With ``crc``, that many check bits follow the message."""
+    """A polar code. With ``crc``, that many check bits follow the message."""
     _check_size("polar", n, k)
     if crc is None and koopman is not None:
         crc = koopman.bit_length()
     if not crc:
-        if poly is not None:
-            raise InputError("poly= needs the number of check bits as well, such as crc=11")
-        return _transformed([1 << index for index in information_set(n, k, "5g")], n)
+        if poly is not None or init or xorout:
+            raise InputError(
+                "poly=, init= and xorout= need the number of check bits as well, such as crc=11"
+            )
+        return _transformed([1 << index for index in information_set(n, k, profile)], n)
     check_range("the number of CRC bits (at most n - k)", crc, 1, n - k)
-    outer = polynomial_code(k + crc, crc_polynomial(crc, poly, koopman))
-    channels = [1 << index for index in information_set(n, k + crc, "5g")]
-    return _transformed([gf2.combine(channels, gf2.pack(row)) for row in outer.generator], n)
+    outer = polynomial_code(k + crc, crc_polynomial(crc, poly, koopman), init, xorout)
+    channels = [1 << index for index in information_set(n, k + crc, profile)]
+    code = _transformed([gf2.combine(channels, gf2.pack(row)) for row in outer.generator], n)
+    return replace(code, offset=gf2.combine(transform(n), gf2.combine(channels, outer.offset)))
 
 
-def crc_aided_polar(
-    n: int, k: int, crc: int | None = None, poly: int | None = None, koopman: int | None = None
-) -> Code:
+@wraps(polar, assigned=())
+def crc_aided_polar(n: int, k: int, **options: Any) -> Code:
     """A polar code whose CRC has 11 bits, as in the 5G uplink, unless another is named."""
     _check_size("capolar", n, k)
-    return polar(n, k, 11 if crc is None and koopman is None else crc, poly, koopman)
+    return polar(n, k, **options if "koopman" in options else {"crc": 11} | options)
 
 
 def pac(n: int, k: int, poly: int = PAC_POLYNOMIAL, profile: str | int = "rm") -> Code:

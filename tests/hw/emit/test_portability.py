@@ -25,7 +25,16 @@ DESIGNS = {
     "filter": Config(CODE, constraints=3, budget=500, checkers=2),
     "solve": Config(CODE, engine="solve", max_weight=30, checkers=3, max_cycles=60),
     "soft": Config(CODE, soft_output=True, max_weight=26, list_size=3, llrs_per_beat=4),
-    "wide": Config(CODE, metric="llr", max_weight=20, llrs_per_beat=32, cores=2, frame_buffers=4),
+    "wide": Config(
+        CODE,
+        metric="llr",
+        max_weight=20,
+        llrs_per_beat=32,
+        cores=2,
+        frame_buffers=4,
+        emit="message",
+        inline_status=True,
+    ),
     "programmable": Config(CODE, engine="solve", constraints=4, budget=99, programmable=True),
 }
 
@@ -50,6 +59,12 @@ def test_lint_is_clean_and_no_unknown_reaches_an_output(tmp_path, design, asic):
     for standard in ("-g2005", "-g2012"):
         done = icarus(tmp_path, standard, "core.v", "core_tb.v")
         assert (done.returncode, done.stdout) == (0, "PASS: 16 frames\n")
+
+
+def test_the_encoder_is_clean_and_passes_its_bench(tmp_path):
+    generate(Config(load_code("nr:45,22")), tmp_path, name="core", top="encoder", asic=True)
+    run_verilator(["--lint-only", "core.v"], cwd=tmp_path)
+    assert icarus(tmp_path, "-g2005", "core.v", "core_tb.v").stdout == "PASS: 16 frames\n"
 
 
 def test_the_file_opens_with_a_top_that_people_and_vendor_tools_can_read():

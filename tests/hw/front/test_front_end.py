@@ -36,7 +36,7 @@ def test_ingest_saturates_every_byte_and_repairs_framing():
 
     def script():
         beats, rng = [], np.random.default_rng(0)
-        for data, last in [*beats_of(CONFIG, packets), *[(None, 0)] * 4]:
+        for data, last in [*beats_of(4, packets), *[(None, 0)] * 4]:
             while True:
                 valid = data is not None and rng.random() < 0.8
                 inputs = {"s_axis_tvalid": valid, "s_axis_tdata": data or 0, "s_axis_tlast": last}

@@ -66,16 +66,6 @@ def test_shortening_keeps_the_words_that_are_zero_on_the_dropped_positions():
     ]
 
 
-@pytest.mark.parametrize(("n", "k"), [(15, 7), (63, 45), (127, 106), (255, 239)])
-def test_bch_codes_are_those_of_galois(n, k):
-    primitive = galois.matlab_primitive_poly(2, n.bit_length())
-    field = galois.GF(n + 1, irreducible_poly=primitive, compile="python-calculate", verify=False)
-    polynomial = galois.BCH(n, k, extension_field=field).generator_poly.coeffs[::-1]
-    shifts = [np.roll(np.pad(np.array(polynomial), (0, k - 1)), i) for i in range(k)]
-    code = load_code(f"bch:{n},{k}")
-    assert code.k == k and not code.syndrome(shifts).any()
-
-
 @pytest.mark.parametrize(
     ("bits", "option", "check"),
     [

@@ -75,6 +75,15 @@ FORMS = {
     "npz": saved(np.savez_compressed, H=H, n=40, note="text", rates=[0.5] * 9),
     "npz sparse": saved(scipy.sparse.save_npz, scipy.sparse.csr_matrix(H)),
     "mat": mat({"H": H.astype(float), "n": 40}, do_compression=True),
+    "mat version 4": mat({"H": H.astype(float)}, format="4"),
+    "mat and G": mat({"H": H, "G": CODE.generator}),
+    "matrix market": saved(scipy.io.mmwrite, scipy.sparse.coo_matrix(H)),
+    "gap": table().replace("0", "."),
+    "octave columns": f" Columns 1 through 38:\n{table(matrix=H[:, :38])}\n"
+    f"Columns 39 and 40:\n{table(matrix=H[:, 38:])}",
+    "numbered columns": table(",", matrix=[range(40), *H]),
+    "labelled": table(",", matrix=[['""', *(f"V{i}" for i in range(40))], *np.c_[1:4, H]]),
+    "dated": f"2024-01-05 12:30:00 run 17\n-----\n{table()}",
     "mat struct": mat({"code": {"name": "mine", "inner": {"H": scipy.sparse.csc_matrix(H * 1.0)}}}),
 }
 
@@ -113,7 +122,7 @@ DISAGREEING = with_line(alist(), 5, lambda line: line.replace("3", "2"))
     [
         (table(matrix=H.T), "looks transposed: pass --transpose", {"transpose": True}),
         (
-            saved(np.savez, H=H, G=CODE.generator),
+            saved(np.savez, H=H, G=CODE.generator[1:]),
             "--variable with one of 'H', 'G'",
             {"variable": "H"},
         ),
@@ -162,6 +171,13 @@ BAD = {
     "line 1: 'x' is not a number": "x" + table()[1:],
     "line 1: 'x10100101": "x" + table("")[1:],
     "line 2: 2 is not 0 or 1": with_line(table(), 2, lambda line: line.replace("1", "2")),
+    "line 1: 'O' is not a number$": with_line(table(), 1, lambda line: line.replace("0", "O")),
+    "line 1: 'T' is not": with_line(
+        table(), 1, lambda line: line.replace("0", "F").replace("1", "T")
+    ),
+    "line 1: 'NA' is not": with_line(table(","), 1, lambda line: line.replace("1", "NA")),
+    "line 5: this block of columns": f"Columns 1 through 40\n{table()}\nColumn 42\n1\n0\n1",
+    "line 4: a quasi-cyclic code's puncturing": "4 2 5\n0 1 2 -1\n0 2 4 1\n1 1 0 1",
     "line 1: #N/A is a spreadsheet's": "#N/A" + table(",")[1:],
     "line 1: a value is missing": table(",").replace(",0,", ",,"),
     "line 1: the file ends inside a bracket": str(H.tolist())[:-1],

@@ -33,11 +33,15 @@ def test_faults(design, test):
 
 
 # The filter's columns take two registers each.
-@pytest.mark.parametrize(("engine", "core"), [("filter", "random:35,2"), ("solve", "ebch:32,16")])
+@pytest.mark.parametrize(
+    ("engine", "core"), [("filter", "random:35,2"), ("solve", "crc:32,16,xorout=0x1")]
+)
 def test_a_programmable_core_switches_codes_between_frames(engine, core):
     core = Config(load_code(core), engine=engine, max_weight=18, llrs_per_beat=4, programmable=True)
     others = [
-        Config(load_code("crc:27,19,poly=0x07"), constraints=2, budget=100, llrs_per_beat=4),
+        Config(
+            load_code("crc:27,19,poly=0x07,init=0xff"), constraints=2, budget=100, llrs_per_beat=4
+        ),
         Config(load_code("polar:16,9"), constraint_rows=(0, 1), max_weight=18, llrs_per_beat=4),
         Config(load_code("ebch:32,21"), budget=77, llrs_per_beat=4),
     ]

@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from orbgrand.hw import Decoder
 from orbgrand.model import Code, Config, InputError, decode_plain, gf2, load_code, search_cycles
 from orbgrand.model.cycles.geometry import Geometry
 from orbgrand.model.describe import describe
@@ -34,7 +35,9 @@ def test_triage_gives_the_plain_decoder_s_result_for_a_lone_error_at_every_rank(
     assert Geometry(config).triage_reach == reach
     for levels, position in product([1, 2, 31], range(n)):  # Few levels make many ties.
         frames.append(rng.integers(1, levels + 1, n) * np.where(np.arange(n) == position, -1, 1))
-    recording = record_amaranth(config, [packet(config, f) for f in frames], Traffic(), 3000)
+    recording = record_amaranth(
+        Decoder(config), [packet(config, f) for f in frames], Traffic(), 3000
+    )
     expected = [decode_plain(config, frame) for frame in frames]
     assert [output[1:] for output in recording.outputs] == [
         (gf2.pack(each.word), each.found | each.weight << 16) for each in expected

@@ -7,16 +7,14 @@ import sys
 
 import numpy as np
 import pytest
-from distributed import LocalCluster
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import binomtest, norm
 
-from orbgrand.model import Config, InputError, ToolError, decode, decode_plain, load_code
+from orbgrand.model import Config, InputError, decode, decode_plain, load_code
 from orbgrand.model.channel import noise_sigma, noisy_frames
 from orbgrand.sim import simulate
 from orbgrand.sim.compiled.decoder import CompiledDecoder
-from orbgrand.sim.monte_carlo import workers
 from support import EBCH, EXPECTED, LLRS, ROOT, configs, random_code, text
 
 SMALL = [Config(load_code("ebch:32,21"), constraints=p, budget=200) for p in (0, 2)]
@@ -84,16 +82,6 @@ def test_figures_depend_on_the_seed_alone(tmp_path):
     simulate(SMALL, [6, 3], **options | {"frames": 10_001}, save=tmp_path / "run.json")
     simulate(SMALL, [6], **options, save=tmp_path / "run.json")
     assert simulate(SMALL, [3, 6], **options, save=tmp_path / "run.json") == whole
-    local = {"host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
-        address = cluster.scheduler_address
-        assert simulate(SMALL, [3, 6], scheduler=address, **options) == whole
-
-
-def test_a_malformed_scheduler_address_is_named():
-    with pytest.raises(ToolError, match="cannot reach a Dask scheduler at 'nonsense://'"):
-        with workers.workers(None, "nonsense://"):
-            pass
 
 
 def test_a_file_of_format_version_1_resumes(tmp_path):

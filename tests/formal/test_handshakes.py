@@ -1,0 +1,126 @@
+"""The ports' rules, for all time and for any input."""
+
+import pytest
+from amaranth import Cat, Signal
+
+from orbgrand.hw import Decoder, Encoder
+from orbgrand.hw.blocks.logic import register
+from orbgrand.hw.buses.axi_lite import RegisterPort
+from orbgrand.hw.layouts import Layouts
+from orbgrand.model import Code, Config, load_code
+from orbgrand.model.config import ENGINES
+from support.induction import prove
+
+pytestmark = pytest.mark.long
+
+# Three ranks reach only some of the eight syndromes, so frames can be abandoned too.
+CODE = Code.from_parity_check([[1, 1, 1, 1], [0, 1, 0, 1], [0, 0, 1, 1]])
+TINY = {"llr_bits": 3, "llrs_per_beat": 2, "frame_buffers": 2}
+
+
+def decoder_bench(m, rules, config):
+    m.submodules.dut = dut = Decoder(config, asic=True)
+    source, sink = dut.s_axis, dut.m_axis
+    rules.drive(source.tdata, source.tvalid, source.tlast, sink.tready)
+    rules.holds_while_stalled(sink.tvalid, sink.tready, sink.tdata, sink.tuser, sink.tlast)
+    return dut, source.tvalid & source.tready & source.tlast, sink.tvalid & sink.tready
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_word_leaves_for_each_frame_and_holds_while_stalled(engine):
+    def build(m, rules):
+        dut, taken, sent = decoder_bench(m, rules, Config(CODE, engine=engine, budget=4, **TINY))
+        full = rules.count(taken, sent, 2) == 2
+        rules.covers = {"stalled and full": full & rules.past(dut.m_axis.tvalid & ~sent)}
+
+    assert prove(build) == (True, [])
+
+
+@pytest.mark.parametrize(("engine", "fault"), [("filter", 0), ("solve", 0), ("solve", 1)])
+def test_found_means_a_codeword_up_to_a_bound(engine, fault):
+    def build(m, rules):
+        config = Config(CODE, engine=engine, constraints=2, budget=4, **TINY)
+        dut, _, sent = decoder_bench(m, rules, config)
+        word, user = dut.m_axis.tdata[:4], dut.m_axis.tuser
+        word ^= fault * (user[16:] == 3)
+        syndrome = Cat((word & row).xor() for row in CODE.rows)
+        rules.require(sent & user[0], (syndrome == 0) & ~user[1])
+        rules.covers = {
+            "corrected": sent & (user[16:] == 1),
+            "corrected at the limit": sent & (user[16:] == config.limit.weight),
+            "abandoned": sent & (user[:2] == 0),
+            "misframed": sent & user[1],
+        }
+
+    assert prove(build, clocks=48) == (not fault, [])
+
+
+def test_the_soft_stream_sends_a_whole_packet_for_each_frame():
+    def build(m, rules):
+        options = TINY | {"llr_bits": 2, "soft_output": True, "max_weight": 3, "list_size": 2}
+        dut, taken, sent = decoder_bench(m, rules, Config(CODE, **options))
+        soft = dut.m_axis_soft
+        rules.drive(soft.tready)
+        rules.holds_while_stalled(soft.tvalid, soft.tready, soft.tdata, soft.tlast)
+        beat = soft.tvalid & soft.tready
+        second = register(m, ~soft.tlast, "second", enable=beat, reset=True)
+        rules.require(soft.tvalid, soft.tlast == second)
+        packets, words = rules.count(taken, beat & soft.tlast, 4), rules.count(taken, sent, 2)
+        rules.covers = {
+            "words run ahead": packets > words + 1,
+            "packets run ahead": words > packets,
+        }
+
+    assert prove(build) == (True, [])
+
+
+def test_the_encoder_answers_each_message_with_its_word():
+    def build(m, rules):
+        code = load_code("crc:6,3,poly=0x3,xorout=0x5")
+        m.submodules.dut = dut = Encoder(code)
+        source, sink = dut.s_axis, dut.m_axis
+        rules.drive(source.tdata, source.tvalid, source.tlast, sink.tready)
+        rules.holds_while_stalled(sink.tvalid, sink.tready, sink.tdata, sink.tlast)
+        taken, sent = source.tvalid & source.tready, sink.tvalid & sink.tready
+        level = rules.count(taken, sent, 4)
+        leaves, message = rules.follow(taken, sent, level, source.tdata[:3])
+        syndrome = Cat(((sink.tdata ^ code.offset) & row).xor() for row in code.rows)
+        rules.require(leaves, (sink.tdata[:3] == message) & (syndrome == 0))
+        rules.covers = {"full": level == 4, "a frame a clock": leaves & taken & rules.past(sent)}
+
+    assert prove(build) == (True, [])
+
+
+def test_the_register_port_answers_each_access_once():
+    def build(m, rules):
+        m.submodules.dut = dut = RegisterPort(Layouts(Config(CODE, programmable=True)))
+        bus = dut.s_axil
+        rules.drive(dut.busy, bus.bready, bus.rready)
+        taken = {}
+        # A manager that keeps the rules: it holds each request until that is taken.
+        for channel, *names in (("aw", "awaddr"), ("w", "wdata", "wstrb"), ("ar", "araddr")):
+            valid, ready = getattr(bus, f"{channel}valid"), getattr(bus, f"{channel}ready")
+            request = Cat(valid, *(getattr(bus, name) for name in names))
+            held = Signal(len(request))
+            with m.If(~valid | ready):
+                m.d.sync += held.eq(rules.free(len(request)))
+            m.d.comb += request.eq(held)
+            taken[channel] = valid & ready
+        rules.holds_while_stalled(bus.bvalid, bus.bready, bus.bresp)
+        rules.holds_while_stalled(bus.rvalid, bus.rready, bus.rdata, bus.rresp)
+        written, read = bus.bvalid & bus.bready, bus.rvalid & bus.rready
+        for channel, answered, valid in (
+            ("aw", written, bus.bvalid),
+            ("w", written, bus.bvalid),
+            ("ar", read, bus.rvalid),
+        ):
+            rules.require(1, rules.count(taken[channel], answered, 1) == valid)
+        rules.require(1, dut.o.valid == (rules.past(taken["w"]) & (bus.bresp == 0)))
+        rules.require(dut.o.valid, dut.o.payload.data == rules.past(bus.wdata))
+        rules.covers = {
+            "a write": dut.o.valid,
+            "a refused write": written & (bus.bresp != 0),
+            "a read beside a write": read & written & (bus.rresp == 0),
+        }
+
+    assert prove(build) == (True, [])
