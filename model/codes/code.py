@@ -53,8 +53,12 @@ def _rows(matrix: ArrayLike, what: str) -> tuple[int, tuple[int, ...]]:
 
 def _multiply(vectors: Bits, matrix: Bits) -> Bits:
     # Floats reach BLAS, and are exact at these sizes.
-    product = vectors.astype(np.float32) @ matrix.astype(np.float32)
-    return (product.astype(np.int32) & 1).astype(np.uint8)
+    product = vectors.reshape(-1, len(matrix)).astype(np.float32) @ matrix.astype(np.float32)
+    return (
+        (product.astype(np.int16) & 1)
+        .astype(np.uint8)
+        .reshape(*vectors.shape[:-1], matrix.shape[1])
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 compiled = njit(cache=True, nogil=True, error_model="numpy")
-# These allocate nothing. Counting references to their arrays would cost more than their work.
-inner = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+# These allocate nothing. Counting references to their arrays would cost more than their work,
+# and so would passing them.
+inner = njit(cache=True, nogil=True, error_model="numpy", _nrt=False, forceinline=True)
 ONE, ZERO = np.uint64(1), np.uint64(0)
 BUCKETS = 256
 
@@ -20,30 +21,30 @@ BUCKETS = 256
 @inner
 def rank_positions(llrs: Array, order: Array, keys: Array, starts: Array, wanted: int) -> None:
     """Sort the least reliable positions into ``order``, stably: by bucket, then by insertion."""
-    n, largest = len(llrs), 1e-300
+    n, buckets, largest = len(llrs), len(starts) - 1, 1e-300
     for i in range(n):
         largest = max(largest, abs(llrs[i]))
-    buckets = len(starts) - 1
     scale = (buckets - 1) / largest
     for bucket in range(buckets + 1):
         starts[bucket] = 0
+    # Unsigned indices spare numba's test for negative ones.
     for i in range(n):
-        starts[int(abs(llrs[i]) * scale) + 1] += 1
-    end = n
-    for bucket in range(buckets):
-        starts[bucket + 1] += starts[bucket]
-        if wanted <= starts[bucket + 1] < end:
-            end = starts[bucket + 1]
+        starts[np.uint32(abs(llrs[i]) * scale) + np.uint32(1)] += 1
+    end, total = n, 0
+    for bucket in range(buckets + 1):
+        total += starts[bucket]
+        starts[bucket], end = total, min(end, total if total >= wanted else n)
     for i in range(n):
-        bucket = int(abs(llrs[i]) * scale)
-        order[starts[bucket]], keys[starts[bucket]] = i, abs(llrs[i])
-        starts[bucket] += 1
+        place = np.uint32(abs(llrs[i]) * scale)
+        at = np.uint32(starts[place])
+        order[at], keys[at], starts[place] = i, abs(llrs[i]), at + 1
     for i in range(1, end):
-        key, position, at = keys[i], order[i], i
-        while at and keys[at - 1] > key:
-            keys[at], order[at] = keys[at - 1], order[at - 1]
-            at -= 1
-        keys[at], order[at] = key, position
+        key, position, to = keys[i], order[i], i
+        if keys[i - 1] > key:
+            while to and keys[to - 1] > key:
+                keys[to], order[to] = keys[to - 1], order[to - 1]
+                to -= 1
+            keys[to], order[to] = key, position
 
 
 @inner
@@ -87,8 +88,8 @@ def compose(
         while taken < guessed and (i == count or guess[taken] < pivots[i]):
             pattern[2 + size] = guess[taken]
             size, weight, taken = size + 1, weight + guess[taken], taken + 1
-        if i < count and flips >> np.uint64(i) & ONE:
-            pattern[2 + size] = pivots[i]
-            size, weight = size + 1, weight + pivots[i]
+        if i < count:  # Written in any case, and kept if it flips: a branch would be a coin toss.
+            pattern[2 + size], flipped = pivots[i], np.int64(flips >> np.uint64(i) & ONE)
+            size, weight = size + flipped, weight + pivots[i] * flipped
     pattern[0], pattern[1] = size, weight
     return size

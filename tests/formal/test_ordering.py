@@ -45,7 +45,7 @@ def stand_in(rules, fault):
 def bench(lanes, monkeypatch, fault=0):
     def build(m, rules):
         monkeypatch.setattr(decoder, "Core", stand_in(rules, fault))
-        options = {"llr_bits": 2, "budget": 3, "cores": 2, "llrs_per_beat": lanes}
+        options = {"llr_bits": 2, "constraints": 0, "budget": 3, "cores": 2, "llrs_per_beat": lanes}
         config = Config(CODE, frame_buffers=2 if lanes == 4 else 4, **options)
         dut = Decoder(config)
         m.submodules.dut = dut.elaborate(None)
