@@ -9,7 +9,7 @@ from tables import print_table
 
 CODE = load_code("ebch:128,106")
 FRAMES = 1_000_000
-SCALES = (0.7, 1, 1.5, 2)
+SCALES = (1, 1.5, 2)
 
 
 def main() -> None:

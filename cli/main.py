@@ -1,6 +1,7 @@
 """Generate, verify and measure constrained ORBGRAND decoders."""
 
 import argparse
+import gc
 import logging
 import os
 import sys
@@ -78,4 +79,5 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def run() -> NoReturn:
     """The console script."""
+    gc.set_threshold(100_000)  # Amaranth makes millions of objects, and keeps them.
     sys.exit(main())

@@ -1,3 +1,4 @@
+import gc
 from types import SimpleNamespace
 
 import pytest
@@ -5,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from orbgrand.cli.main import main
 
+gc.set_threshold(100_000)  # As the command does.
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -20,7 +20,7 @@ def idle_latency(geometry: Geometry, search: int) -> int:
     """If the decoder was empty and the search takes ``search`` clocks."""
     to_search = _to_merger(geometry) + geometry.merge_latency + 1
     collecting = 3 * geometry.pooled
-    return to_search + search + _flipping(geometry) + 5 + collecting + geometry.message_latency
+    return to_search + search + _flipping(geometry) + 4 + collecting + geometry.message_latency
 
 
 def worst_latency(geometry: Geometry, search: int) -> int:

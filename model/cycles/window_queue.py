@@ -38,7 +38,7 @@ class Cycle:
 
 
 def _batches(tested: TestedWindow, checkers: int) -> Iterator[Batch]:
-    weight = tested.window.weight if tested.window else 0
+    weight = tested.window.weight if tested.window else tested.beyond
     total = len(tested.survivors)
     for start in range(0, max(total, 1), checkers):
         final = tested.final and start + checkers >= total

@@ -1,7 +1,7 @@
 """Patterns grouped into windows: a prefix of low ranks with all its alternative top ranks."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..order import Pattern, sort_key, triangle
 from .geometry import Geometry
@@ -36,6 +36,7 @@ class TestedWindow:
     """A window with the patterns whose lanes passed. ``final`` marks the end of the search.
 
     ``window`` is ``None`` for a bare end marker, sent when no window holds the limit's pattern.
+    The marker has the weight of the first window ``beyond`` it.
     """
 
     __test__ = False  # Not a test class, whatever pytest makes of the name.
@@ -43,6 +44,7 @@ class TestedWindow:
     window: Window | None
     survivors: tuple[Pattern, ...]
     final: bool = False
+    beyond: int = field(default=0, compare=False)
 
 
 def windows_of(weight: int, size: int, rows: int, lowest: int = 1) -> Iterator[Window]:
@@ -65,16 +67,16 @@ def sieve(
     windows: Iterable[Window],
     geometry: Geometry,
     lanes: Callable[[Window], Iterable[Pattern]],
-    last: Pattern | None,
+    last: Pattern,
 ) -> Iterator[TestedWindow]:
-    """Test windows with ``lanes`` up to the pattern ``last``, or to their end if it is ``None``."""
+    """Test an endless run of windows with ``lanes``, up to the pattern ``last``."""
     for window in windows:
         survivors = tuple(lanes(window))
-        if last is not None and (window.weight, window.size) >= sort_key(last)[:2]:
+        if (window.weight, window.size) >= sort_key(last)[:2]:
             if (window.weight, window.size) > sort_key(last)[:2]:
-                break
+                yield TestedWindow(None, (), final=True, beyond=window.weight)
+                return
             if any(window.prefix + top == last for top in window.alternatives(geometry)):
                 yield TestedWindow(window, tuple(s for s in survivors if s <= last), final=True)
                 return
         yield TestedWindow(window, survivors)
-    yield TestedWindow(None, (), final=True)

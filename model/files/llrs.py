@@ -18,6 +18,14 @@ _log = logging.getLogger("orbgrand")
 _SAMPLE_FRAMES = 200
 
 
+def _as_singles(values: Array) -> Array:
+    """Floats of half the size. Those out of their range stay finite, and not zero."""
+    with np.errstate(all="ignore"):
+        sizes = np.abs(values, dtype=np.float64)
+        np.clip(sizes, 1e-30, 1e30, out=sizes, where=np.isfinite(sizes) & (sizes > 0))
+        return np.copysign(sizes, values, out=sizes).astype(np.float32)
+
+
 class _Levels:
     """Watches the first frames for values that are no LLRs, or a scale that wastes LLR bits."""
 
@@ -27,7 +35,8 @@ class _Levels:
 
     def add(self, values: Array) -> None:
         if self._sample is not None:
-            self._sample.extend(values[: _SAMPLE_FRAMES - len(self._sample)].copy())
+            first = values[: _SAMPLE_FRAMES - len(self._sample)]
+            self._sample.extend(_as_singles(first))
             if len(self._sample) == _SAMPLE_FRAMES:
                 self.judge()
 
@@ -41,12 +50,12 @@ class _Levels:
                 "a 1 must be negative, so give 1 - 2 * bit"
             )
             return
-        sizes = np.abs(values, dtype=np.float64)
-        sizes = np.minimum(sizes[(sizes > 0) & np.isfinite(sizes)], 1e100)
+        sizes = np.abs(values, out=values)
+        sizes = sizes[(sizes > 0) & np.isfinite(sizes)]
         fractions = bool((sizes != np.rint(sizes)).any())
         if not len(sizes) or not (fractions or self._scale or sizes.max() > 128):
             return  # Bytes are the decoder's own format, and their scale is the user's choice.
-        typical = max(float(np.median(sizes)), 1e-100)
+        typical = float(np.median(sizes))
         level = typical * (self._scale or 1)
         remedy = f"try --scale {self._top / 1.5 / typical:.3g}"
         if level <= 0.5:

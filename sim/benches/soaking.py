@@ -98,7 +98,7 @@ def _run(rtl: RtlDecoder, first: int, frames: int, seed: int) -> Mismatch | None
     idle, stall = rng.choice(_PAUSE_CHANCES, 2).tolist()
     results = rtl.stream(items, Traffic(idle, stall, int(rng.integers(2**31))))
     wanted = [np.vstack(parts) for parts in zip(*expected, strict=True)]
-    came = [results.tuser[:, None], results.tdata, results.soft_packets]
+    came: list[Any] = [results.tuser[:, None], results.tdata, results.soft_packets]
     for i in np.flatnonzero(sum((a != b).any(axis=1) for a, b in zip(wanted, came, strict=True))):
         texts = (
             f"tdata 0x{data[i][::-1].tobytes().hex()}, tuser {user[i, 0]:#010x}"

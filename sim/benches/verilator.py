@@ -81,6 +81,19 @@ def _runtime(*sources: str) -> Path:
     return cached("verilator-runtime", [_versions(), sources], build) / "all.o"
 
 
+def _objects(sources: Sequence[str], level: str, name: str, folder: Path) -> str:
+    """Compile sources as one object, behind a header that is compiled once for all designs."""
+
+    def build(shared: Path) -> None:
+        (shared / "common.h").write_text('#include <random>\n#include "verilated.h"\n')
+        _compile([level, "-x", "c++-header", "common.h"], shared)
+
+    header = cached("verilator-header", [_versions(), level], build) / "common.h"
+    (folder / f"{name}.cpp").write_text("".join(f'#include "{each}"\n' for each in sources))
+    _compile([level, "-include", header, "-c", f"{name}.cpp"], folder)
+    return f"{name}.o"
+
+
 def build_simulator(
     verilog: str, top: str, *, main: str, visible: bool = False, link: Sequence[str] = ()
 ) -> Path:
@@ -95,6 +108,7 @@ def build_simulator(
         (folder / "main.cpp").write_text(main)
         arguments = ["--cc", "--prefix", "Vtop", "--top-module", check_name(top), "-Mdir", "."]
         arguments += ["--timescale", "1ns/1ps", "--x-initial", "unique", "--x-assign", "unique"]
+        arguments += ["--output-split-cfuncs", "300"]  # g++ is slow on long functions.
         runtime = [_runtime("verilated", "verilated_threads")]
         if visible:
             rule = f'`verilator_config\npublic_flat_rw -module "{top}" -var "*"\n'
@@ -103,11 +117,16 @@ def build_simulator(
             arguments += ["--vpi", "public.vlt"]
             runtime.append(_runtime("verilated_vpi"))
         run_verilator([*arguments, "design.v"], cwd=folder)
-        sources = [*sorted(path.name for path in folder.glob("Vtop*.cpp")), "main.cpp"]
-        (folder / "all.cpp").write_text("".join(f'#include "{name}"\n' for name in sources))
-        flags = ["-O0" if visible else "-O1", "-pthread"]
-        _compile([*flags, "all.cpp", *runtime, *link, "-o", "bench"], folder)
-        for path in folder.glob("Vtop*"):
+        # What runs only once needs no optimising.
+        sources = sorted(path.name for path in folder.glob("Vtop*.cpp"))
+        once = [name for name in sources if visible or "Slow" in name]
+        often = [name for name in sources if name not in once]
+        objects = [
+            _objects(once, "-O0", "once", folder),
+            _objects([*often, "main.cpp"], "-O0" if visible else "-O1", "often", folder),
+        ]
+        _compile(["-pthread", *objects, *runtime, *link, "-o", "bench"], folder)
+        for path in [*folder.glob("Vtop*"), *folder.glob("*.o")]:
             path.unlink()
 
     return cached("verilator", [_versions(), verilog, top, main, visible, link], build) / "bench"

@@ -44,4 +44,5 @@ class CompiledDecoder:
             words, weights, guesses = decode_likeliest(llrs, *code, self.rule, soft)
             return Decoded(words, weights, np.repeat(guesses[:, None], len(self._counts), 1), soft)
         checks = self.columns, self._targets, self._counts, config.code.redundancy
-        return Decoded(*decode_logistic(llrs, *checks, self._last, self._patterns), soft)
+        words, weights, queries = decode_logistic(llrs, *checks, self._last, self._patterns)
+        return Decoded(words, weights, queries, soft)

@@ -89,7 +89,7 @@ def compose(
             pattern[2 + size] = guess[taken]
             size, weight, taken = size + 1, weight + guess[taken], taken + 1
         if i < count:  # Written in any case, and kept if it flips: a branch would be a coin toss.
-            pattern[2 + size], flipped = pivots[i], np.int64(flips >> np.uint64(i) & ONE)
+            pattern[2 + size], flipped = pivots[i], int(flips >> np.uint64(i) & ONE != 0)
             size, weight = size + flipped, weight + pivots[i] * flipped
     pattern[0], pattern[1] = size, weight
     return size

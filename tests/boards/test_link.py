@@ -145,4 +145,4 @@ def test_the_ulx3s_holds_its_esp32_s_boot_pin_high():
     files = ULX3S_45F_Platform().build(top, do_build=False).files
     assert re.search(r'"esp32_0__gpio0__io" SITE "L2"', files["top.lpf"])
     buffer = re.search(r"module \\top.esp32_gpio0\n.*?\nend", files["top.il"], re.DOTALL)[0]
-    assert re.search(r"connect \\(o|I) 1'1", buffer)
+    assert re.search(r"connect \\o\S* 1'1\nconnect \\oe 1'1", buffer)

@@ -54,8 +54,10 @@ def test_a_report_has_cycles_resources_and_rates(orbgrand):
     assert "no clock figure" in quick and "| LUTs |" in quick and "MHz" not in quick
 
 
+@pytest.mark.long
 def test_a_sweep_gives_the_gain_over_no_constraints(orbgrand):
     design = ["ebch:32,16", "--budget", "4000", "-p", "0,2", "--also", "solve", "--ebn0", "2"]
+    design += ["--llrs-per-beat", "2"]
     rows = json.loads(orbgrand("report", *design, "--target", "none", "--json").out)
     assert [(row["engine"], row["constraints"]) for row in rows] == [
         ("filter", 0), ("filter", 2), ("solve", 16)

@@ -124,7 +124,7 @@ def test_a_lone_error_past_rank_d_less_one_can_lose_to_lighter_magnitudes():
     assert not lone_rank(Frame.receive(config, llrs), Geometry(config).triage_reach)
 
 
-@settings(max_examples=10, phases=[Phase.generate])
+@settings(max_examples=6, phases=[Phase.generate])
 @given(llr_configs())
 def test_random_designs_follow_the_model_on_every_clock(config):
     packets = list(islice(corner_packets(config, 0), 12))

@@ -20,7 +20,7 @@ def run_stage(build, script, timeout=20_000):
     repeat every output of every clock.
     """
     stage, clocks = build(), []
-    ports = ports_of(stage)
+    ports = {name: port for name, port in ports_of(stage).items() if len(Value.cast(port[1]))}
     outputs = [name for name, (direction, _) in ports.items() if direction == "output"]
 
     async def bench(ctx):

@@ -16,7 +16,7 @@ from support.stage import run_stage
     "config",
     [
         Config(random_code(30, 8, all_ones=True), constraints=3, budget=900),
-        Config(random_code(10, 4), constraints=0),
+        Config(random_code(9, 4), constraints=0),
     ],
     ids=["constrained", "all patterns"],
 )

@@ -79,7 +79,7 @@ def test_a_third_overlapping_check_still_halves_the_queries():
         ({"constraint_rows": (0, 22)}, "from 0 to 21, not 22"),
         ({"constraint_rows": (3, 3)}, "row 3 is zero or a sum"),
         ({"constraint_rows": (3,), "constraints": 2}, "p is 2, but 1"),
-        ({"llrs_per_beat": 3}, "one of 1, 2, 4, 8, 16, not 3"),
+        ({"llrs_per_beat": 3}, "one of 1, 2, 4, 8, 16, 32, 64, 128, 256, not 3"),
         ({"llr_bits": 9}, "from 2 to 8, not 9"),
         ({"checkers": 0}, "from 1 to 16, not 0"),
         ({"engine": "guess"}, "not 'guess'"),

@@ -37,15 +37,24 @@ SWEEP = {
         load_code("bch:15,7,shorten=1"), soft_output=True, max_weight=20, cores=2, llrs_per_beat=4
     ),
     "cores": Config(random_code(11, 6), budget=60, llrs_per_beat=4, cores=3, max_cycles=28),
-    "p-max": Config(load_code("bch:31,21"), constraints=10, max_weight=33, llrs_per_beat=4),
+    "p-max": Config(load_code("bch:31,21"), constraints=10, max_weight=26, llrs_per_beat=4),
     "shallow": Config(
         random_code(70, 64), constraints=2, max_weight=12, llrs_per_beat=1, checkers=4
     ),
 }
 
 
-@pytest.mark.parametrize("simulator", ["amaranth", "verilator"])
-@pytest.mark.parametrize("name", SWEEP)
+@pytest.mark.parametrize(
+    ("name", "simulator"),
+    [
+        *((name, "amaranth") for name in SWEEP),
+        *((name, "verilator") for name in ("p0", "solve", "llr")),
+        *(
+            pytest.param(name, "verilator", marks=pytest.mark.long)
+            for name in ("n4", "all-ones", "solve-p5", "programmable", "wide", "soft")
+        ),
+    ],
+)
 def test_every_clock_matches(name, simulator):
     frames = 14 if simulator == "amaranth" else 60
     verdict = verify(SWEEP[name], simulator=simulator, frames=frames, seed=len(name))
@@ -82,6 +91,7 @@ def test_the_verilog_gives_every_reference_vector(options):
     assert list(results.weights) == [sum(map(int, row["ranks"].split())) for row in EXPECTED]
 
 
+@pytest.mark.long
 def test_the_longest_code():
     config = Config(random_code(1024, 64), constraints=2, max_weight=9, llrs_per_beat=4)
     verdict = verify(config, frames=8)

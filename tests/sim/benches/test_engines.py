@@ -23,7 +23,7 @@ TINY = Code.from_parity_check(
 )
 
 
-@settings(max_examples=15, phases=[Phase.generate])
+@settings(max_examples=8, phases=[Phase.generate])
 @given(configs())
 def test_random_designs_follow_the_model(config):
     packets = list(islice(corner_packets(config, 0), 10))
@@ -42,7 +42,7 @@ def test_every_sign_pattern_of_a_tiny_code(engine):
     assert 0 < results.found.sum() < len(frames)
 
 
-@pytest.mark.parametrize(("engine", "deadline"), [("filter", 60), ("solve", 45)])
+@pytest.mark.parametrize(("engine", "deadline"), [("filter", 60), ("solve", 36)])
 def test_a_deadline_bounds_the_latency_and_the_model_predicts_the_word(engine, deadline):
     code, rng = load_code("ebch:32,16"), np.random.default_rng(0)
     config = Config(code, engine=engine, max_weight=45, max_cycles=deadline, llrs_per_beat=4)

@@ -25,6 +25,7 @@ def run(config, work, test):
     run_cocotb(text, "dut", "support.scenarios", work, simulator="icarus", test=test)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("test", ["reset_at_every_clock", "stall_for_thousands_of_clocks"])
 @pytest.mark.parametrize("design", DESIGNS)
 def test_faults(design, test):
@@ -33,6 +34,7 @@ def test_faults(design, test):
 
 
 # The filter's columns take two registers each.
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("engine", "core"), [("filter", "random:35,2"), ("solve", "crc:32,16,xorout=0x1")]
 )
@@ -48,6 +50,7 @@ def test_a_programmable_core_switches_codes_between_frames(engine, core):
     run(core, (core, others), "switch_codes_mid_stream")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("rule", [{"margin": 2}, {"soft_output": True}], ids=str)
 def test_the_llr_metric_ignores_the_ranks_that_a_loaded_code_or_limit_lacks(rule):
     core, *others = (
@@ -58,10 +61,11 @@ def test_the_llr_metric_ignores_the_ranks_that_a_loaded_code_or_limit_lacks(rule
     run(core, (core, others), "switch_codes_mid_stream")
 
 
+@pytest.mark.long
 def test_a_wide_programmable_core_switches_codes():
     wide = {"llrs_per_beat": 32, "max_weight": 10}
     core = Config(load_code("crc:40,34"), programmable=True, cores=2, frame_buffers=4, **wide)
-    run(core, (core, [Config(load_code("crc:35,30,poly=5"), **wide)]), "switch_codes_mid_stream")
+    run(core, (core, [Config(load_code("crc:35,30,poly=0x5"), **wide)]), "switch_codes_mid_stream")
 
 
 @pytest.mark.parametrize(
@@ -78,6 +82,7 @@ def test_a_code_that_the_core_cannot_hold_is_refused(new, message):
         register_writes(Config(load_code("ebch:32,21"), max_weight=18, programmable=True), new)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_short_soak(engine):
     config = Config(

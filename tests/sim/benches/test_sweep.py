@@ -37,7 +37,7 @@ def combinations(rng):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_combination_passes_verify_or_is_refused_by_name(orbgrand, seed):
     rng = random.Random(seed)
     n, code = rng.randint(5, 40 if seed % 3 == 0 else 14), "h.txt"

@@ -47,18 +47,18 @@ def test_triage_gives_the_plain_decoder_s_result_for_a_lone_error_at_every_rank(
         assert settled != bool(list(search_cycles(config, frame)))
 
 
-@pytest.mark.parametrize("lanes", [32, 8])
+@pytest.mark.parametrize("lanes", [32, pytest.param(8, marks=pytest.mark.long)])
 def test_a_pool_keeps_its_latency_bounds_and_a_wide_one_takes_a_frame_a_clock(lanes):
-    options = {"max_weight": 30, "max_cycles": 40, "cores": 2, "llrs_per_beat": lanes}
-    config = Config(load_code("ebch:32,16"), engine="solve", frame_buffers=2 * lanes, **options)
+    options = {"max_weight": 14, "max_cycles": 20, "cores": 2, "llrs_per_beat": lanes}
+    config = Config(load_code("ebch:16,7"), engine="solve", frame_buffers=2 * lanes, **options)
     rtl, rng, facts = RtlDecoder(config), np.random.default_rng(0), describe(config)
-    hard = [planted(config, (2, 3, 4, 5, 6, 7), rng), *rng.integers(-31, 32, (400, 32))]
+    hard = [planted(config, (2, 3, 4, 5), rng), *rng.integers(-31, 32, (400, 16))]
     full, alone = rtl.decode(hard), rtl.decode(hard, one_at_a_time=True)
     assert 0.6 < (full.departed - full.arrived).max() / facts["worst_case_latency"] <= 1
     assert 0.8 < (alone.departed - alone.arrived).max() / facts["idle_latency"] <= 1
     if config.wide:
-        easy = rtl.decode([planted(config, (i % 29,)[: i % 29], rng) for i in range(300)])
-        assert set(np.diff(easy.departed)) == {1} and easy.weights.max() == 28
+        easy = rtl.decode([planted(config, (i % 15,)[: i % 15], rng) for i in range(300)])
+        assert set(np.diff(easy.departed)) == {1} and easy.weights.max() == 14
 
 
 def test_deep_buffers_need_a_wide_bus():

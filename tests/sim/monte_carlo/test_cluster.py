@@ -15,6 +15,8 @@ from distributed import Client, LocalCluster
 from orbgrand.model import Config, ToolError, load_code
 from orbgrand.sim import simulate, simulate_product
 
+pytestmark = pytest.mark.long
+
 CONFIGS = [Config(load_code("ebch:32,21"), constraints=p, budget=200) for p in (0, 2)]
 LOCAL = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
 NO_PACKAGE = "sys.modules['orbgrand'] = None"
