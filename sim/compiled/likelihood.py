@@ -1,6 +1,8 @@
 """The LLR metric and soft output, compiled.
 
 A ``rule`` holds the ranks that take part, the last round, the margin, and the length of the list.
+A candidate is kept as its guess and a mask of its pivots, with its metric and its *place*: weight
+and size in one number. Most of the time would go on mispredicted branches, so there are few.
 """
 
 from typing import Any
@@ -8,23 +10,25 @@ from typing import Any
 import numpy as np
 
 from ...model.soft import EXTRINSIC_LIMIT
-from .steps import ZERO, Array, compiled, compose, eliminate, inner, no_later, rank_positions
+from .steps import ONE, ZERO, Array, compiled, compose, eliminate, inner, no_later, rank_positions
 
-Scratch = tuple[Array, Array, Array, Array, Array, Array, Array, Array]
+Scratch = tuple[Array, Array, Array, Array, Array, Array, Array]
 
 # The rows of ``bits`` after the elimination's three, and those of ``ints``.
 _FREE_FLIPS, _FLIPS, _KEPT_FLIPS = 3, 4, 5
-_PIVOTS, _FREE, _CHOSEN, _GUESS, _IS_FREE, _OWNERS, _NAMED, _LIST, _DEPTHS, _KEPT_GUESSES = range(
-    10
+_PIVOTS, _FREE, _CHOSEN, _GUESS, _IS_FREE, _OWNERS, _LIST, _DEPTHS, _OURS, _THEIRS, _KEPT = range(
+    11
 )
-_SPELT = -1
+_METRIC, _PLACE = 0, 1
+_SIZES = 256
+_NEVER = 1e30
 
 
 @compiled
 def scratch_for(n: int, kept: int) -> Scratch:
     """The arrays that :func:`decode_one` works in. The list has one spare entry."""
     width = n + kept + 2
-    ints = np.zeros((_KEPT_GUESSES + kept + 1, width), np.int64)
+    ints = np.zeros((_KEPT + kept + 1, width), np.int64)
     for entry in range(kept + 1):
         ints[_LIST, entry] = entry
     return (
@@ -33,124 +37,132 @@ def scratch_for(n: int, kept: int) -> Scratch:
         np.empty(max(32, n) + 1, np.int32),  # and the buckets that sort them.
         np.empty((6, width), np.uint64),
         ints,
-        np.empty((kept + 1, width), np.int64),  # Each entry's pattern,
-        np.empty(kept + 1),  # and its metric.
-        np.zeros((16, 16)),  # For each four pivots, the metric of each subset.
+        np.empty((2, kept + 1)),  # The metric and place of each entry,
+        np.zeros((2, 256)),  # and of each subset of each four pivots.
     )
 
 
 @inner
-def _spell(entry: int, pivots: int, scratch: Scratch) -> None:
-    """Work out an entry's pattern, which only a tie, the stop and the result need."""
-    _, _, _, bits, ints, patterns, _, _ = scratch
-    depth = ints[_DEPTHS, entry]
-    if depth != _SPELT:
-        guess, flips = ints[_KEPT_GUESSES + entry], bits[_KEPT_FLIPS, entry]
-        compose(patterns[entry], guess, depth, ints[_PIVOTS], pivots, flips)
-        ints[_DEPTHS, entry] = _SPELT
+def _precedes(ours: int, theirs: int, pivots: int, scratch: Scratch) -> bool:
+    """Settle a tie in metric, weight and size between two entries."""
+    _, _, _, bits, ints, _, _ = scratch
+    for row, entry in ((_OURS, ours), (_THEIRS, theirs)):
+        guess, flips = ints[_KEPT + entry], bits[_KEPT_FLIPS, entry]
+        compose(ints[row], guess, ints[_DEPTHS, entry], ints[_PIVOTS], pivots, flips)
+    return no_later(ints[_OURS], ints[_THEIRS])
 
 
 @inner
-def _offer(depth: int, pivots: int, count: int, size: int, scratch: Scratch) -> int:
+def _offer(weight: int, depth: int, pivots: int, count: int, size: int, scratch: Scratch) -> int:
     """Put a guess's candidate in its place among ``count`` others; return how many are kept."""
-    _, keys, _, bits, ints, patterns, metrics, subsets = scratch
-    flips, ranked, metric = bits[_FLIPS, depth], ints[_LIST], 0.0
+    _, keys, _, bits, ints, costs, subsets = scratch
+    flips, ranked = bits[_FLIPS, depth], ints[_LIST]
+    metric, place, spare = 0.0, float(weight * _SIZES + depth), np.uint64(ranked[count])
     for i in range(depth):
+        ints[_KEPT + ranked[count], i] = ints[_GUESS, i]
         metric += keys[np.uint64(ints[_GUESS, i] - 1)]
     for group in range((pivots + 3) >> 2):
-        metric += subsets[group, flips >> np.uint64(4 * group) & np.uint64(15)]
-    if count == size and metric > metrics[ranked[count - 1]]:
+        subset = np.uint64(16 * group) + (flips >> np.uint64(4 * group) & np.uint64(15))
+        metric, place = metric + subsets[_METRIC, subset], place + subsets[_PLACE, subset]
+    if count == size and metric > costs[_METRIC, np.uint64(ranked[count - 1])]:
         return count
-    spare, at = ranked[count], count
-    metrics[spare], bits[_KEPT_FLIPS, spare], ints[_DEPTHS, spare] = metric, flips, depth
-    for i in range(depth):
-        ints[_KEPT_GUESSES + spare, i] = ints[_GUESS, i]
-    while at and metric <= metrics[ranked[at - 1]]:
-        if metric == metrics[ranked[at - 1]]:
-            for entry in (spare, ranked[at - 1]):
-                _spell(entry, pivots, scratch)
-            if no_later(patterns[ranked[at - 1]], patterns[spare]):
-                break
-        ranked[at] = ranked[at - 1]
-        at -= 1
-    ranked[at] = spare
+    costs[_METRIC, spare], costs[_PLACE, spare] = metric, place
+    bits[_KEPT_FLIPS, spare], ints[_DEPTHS, spare] = flips, depth
+    carried = ranked[count]
+    for i in range(count):
+        entry = np.uint64(ranked[i])
+        level = metric == costs[_METRIC, entry]
+        wins = (metric < costs[_METRIC, entry]) | level & (place < costs[_PLACE, entry])
+        if level & (place == costs[_PLACE, entry]):
+            wins = _precedes(ranked[count], ranked[i], pivots, scratch)
+        swap = (ranked[i] ^ carried) * wins
+        ranked[i], carried = ranked[i] ^ swap, carried ^ swap
+    ranked[count] = carried
     return min(count + 1, size)
 
 
 @inner
-def _search(columns: Array, syndrome: Any, rule: Array, scratch: Scratch) -> tuple[int, int]:
-    """Fill the list; return its length and the guesses tried. Columns are eliminated as needed."""
-    order, keys, _, bits, ints, patterns, _, subsets = scratch
+def _search(columns: Array, syndrome: Any, rule: Array, scratch: Scratch) -> tuple[int, int, int]:
+    """Fill the list; return its length, the pivots and the guesses tried.
+
+    Columns are eliminated only as the rounds come to need them.
+    """
+    order, keys, _, bits, ints, costs, subsets = scratch
     ranks, last_round, margin, size = rule[0], rule[1], rule[2], rule[3]
     free, chosen, guess, is_free = ints[_FREE], ints[_CHOSEN], ints[_GUESS], ints[_IS_FREE]
     free_flips, flips = bits[_FREE_FLIPS], bits[_FLIPS]
     flips[0] = ZERO
     seen = pivots = free_count = count = guesses = 0
     for weight in range(last_round + 1):
-        if weight > margin:
-            _spell(ints[_LIST, 0], pivots, scratch)
-            if weight > patterns[ints[_LIST, 0], 1] + margin:
-                break
+        if weight > margin and (weight - margin) * _SIZES > costs[_PLACE, ints[_LIST, 0]]:
+            break
         while seen < ranks and (syndrome or seen < weight):
-            vector, recipe, lead = eliminate(columns[order[seen]], pivots, bits)
+            vector, recipe, lead = eliminate(columns[np.uint32(order[seen])], pivots, bits)
             seen += 1
             is_free[seen] = vector == 0
             if vector == 0:
                 free[free_count], free_flips[seen] = seen, recipe
                 free_count += 1
                 continue
-            ints[_PIVOTS, pivots], group, bit = seen, pivots >> 2, 1 << (pivots & 3)
-            for subset in range(bit):
-                subsets[group, bit + subset] = subsets[group, subset] + keys[seen - 1]
+            ints[_PIVOTS, pivots], first, bit = seen, pivots >> 2 << 4, 1 << (pivots & 3)
+            for subset in range(first, first + bit):
+                subsets[_METRIC, subset + bit] = subsets[_METRIC, subset] + keys[seen - 1]
+                subsets[_PLACE, subset + bit] = subsets[_PLACE, subset] + seen * _SIZES + 1
             pivots += 1
-            if syndrome & lead:
-                syndrome ^= vector
-                flips[0] ^= recipe
+            used = ZERO - np.uint64(syndrome & lead != 0)
+            syndrome ^= vector & used
+            flips[0] ^= recipe & used
         if syndrome:
             break
         # Depth first over a guess's lower ranks. What they leave of the weight is its highest.
         depth, following, rest = 0, 0, weight
-        while depth >= 0:
+        while True:
             if weight == 0 or (rest <= seen and is_free[rest]):
                 guess[depth], flips[depth + 1] = rest, flips[depth] ^ free_flips[rest]
-                count = _offer(depth + (weight > 0), pivots, count, size, scratch)
+                count = _offer(weight, depth + (weight > 0), pivots, count, size, scratch)
                 guesses += 1
-            while depth >= 0 and (following == free_count or 2 * free[following] >= rest):
+            while depth > 0 and (following == free_count or 2 * free[following] >= rest):
                 depth -= 1
-                following, rest = chosen[max(depth, 0)] + 1, rest + guess[max(depth, 0)]
-            if depth >= 0:
-                chosen[depth], guess[depth] = following, free[following]
-                flips[depth + 1] = flips[depth] ^ free_flips[free[following]]
-                depth, following, rest = depth + 1, following + 1, rest - free[following]
-    for place in range(count):
-        _spell(ints[_LIST, place], pivots, scratch)
-    return count, guesses
+                following, rest = chosen[depth] + 1, rest + guess[depth]
+            if following == free_count or 2 * free[following] >= rest:
+                break
+            chosen[depth], guess[depth] = following, free[following]
+            flips[depth + 1] = flips[depth] ^ free_flips[free[following]]
+            depth, following, rest = depth + 1, following + 1, rest - free[following]
+    return count, pivots, guesses
 
 
 @inner
-def _extrinsic(word: Array, count: int, scratch: Scratch, soft: Array) -> None:
+def _extrinsic(word: Array, count: int, pivots: int, scratch: Scratch, soft: Array) -> None:
     """Max-log over the list, while ``word`` is still the hard decision."""
-    order, keys, _, _, ints, patterns, metrics, _ = scratch
-    owners, named, rows = ints[_OWNERS], ints[_NAMED], ints[_LIST]
-    unknown = metrics[rows[count - 1]]
-    uncontested = int(min(unknown - metrics[rows[0]], EXTRINSIC_LIMIT))
+    order, keys, _, bits, ints, costs, _ = scratch
+    owners, named, ranked = ints[_OWNERS], ints[_OURS], ints[_LIST]
+    unknown = costs[_METRIC, ranked[count - 1]]
+    uncontested = int(min(unknown - costs[_METRIC, ranked[0]], EXTRINSIC_LIMIT))
     for i in range(len(word)):
         soft[i] = uncontested * (1 - 2 * np.int64(word[i]))
-    total = 0
-    for place in range(count):
-        for i in range(patterns[rows[place], 0]):
-            rank = patterns[rows[place], 2 + i]
-            named[total] = rank
+    # Bit j of a rank's owners says that the j-th candidate flips it.
+    for i in range(pivots):
+        named[i] = ints[_PIVOTS, i]
+        for j in range(count):
+            flipped = bits[_KEPT_FLIPS, np.uint64(ranked[j])] >> np.uint64(i) & ONE
+            owners[np.uint64(named[i])] |= np.int64(flipped) << j
+    total = pivots
+    for j in range(count):
+        for i in range(ints[_DEPTHS, ranked[j]]):
+            named[total] = ints[_KEPT + ranked[j], i]
+            rank = np.uint64(named[total])
             total += owners[rank] == 0
-            owners[rank] |= 1 << place
+            owners[rank] |= 1 << j
     for i in range(total):
-        rank, leave, flip = named[i], unknown, unknown
-        for place in range(count - 1, -1, -1):
-            metric, owned = metrics[rows[place]], owners[rank] >> place & 1
-            flip, leave = metric - keys[rank - 1] if owned else flip, leave if owned else metric
-        owners[rank], position = 0, order[rank - 1]
+        rank, leave, flip = np.uint64(named[i]), unknown, unknown
+        for j in range(count):
+            metric, owned = costs[_METRIC, np.uint64(ranked[j])], owners[rank] >> j & 1
+            leave = min(leave, metric + _NEVER * owned)
+            flip = min(flip, metric - keys[rank - ONE] + _NEVER * (1 - owned))
+        owners[rank], position = 0, np.uint32(order[rank - ONE])
         value = int(max(-EXTRINSIC_LIMIT, min(flip - leave, EXTRINSIC_LIMIT)))
-        soft[position] = -value if word[position] else value
+        soft[position] = value * (1 - 2 * np.int64(word[position]))
 
 
 @inner
@@ -164,25 +176,27 @@ def decode_one(
     soft: Array,
 ) -> tuple[int, int]:
     """Fill ``word``, and ``soft`` unless it is empty. Return the weight, or −1, and the guesses."""
-    order, keys, starts, _, ints, patterns, _, _ = scratch
+    order, keys, starts, bits, ints, costs, _ = scratch
     syndrome = target
     for i in range(len(llrs)):
         word[i] = llrs[i] < 0
-        syndrome ^= columns[i] & (ZERO - np.uint64(word[i]))
+        syndrome ^= columns[i] & (ZERO - np.uint64(llrs[i] < 0))
     if syndrome == 0 and len(soft) == 0:
         return 0, 0
     rank_positions(llrs, order, keys, starts, rule[0])
-    count, guesses = _search(columns, syndrome, rule, scratch)
+    count, pivots, guesses = _search(columns, syndrome, rule, scratch)
     if count == 0:
         for i in range(len(soft)):
             soft[i] = 0
         return -1, 0
     if len(soft):
-        _extrinsic(word, count, scratch, soft)
-    best = patterns[ints[_LIST, 0]]
-    for i in range(best[0]):
-        word[order[best[2 + i] - 1]] ^= 1
-    return best[1], guesses
+        _extrinsic(word, count, pivots, scratch, soft)
+    best = ints[_LIST, 0]
+    for i in range(pivots):
+        word[order[ints[_PIVOTS, i] - 1]] ^= bits[_KEPT_FLIPS, best] >> np.uint64(i) & ONE
+    for i in range(ints[_DEPTHS, best]):
+        word[order[ints[_KEPT + best, i] - 1]] ^= 1
+    return int(costs[_PLACE, best]) // _SIZES, guesses
 
 
 @compiled

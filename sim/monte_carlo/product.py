@@ -44,7 +44,9 @@ class ProductExperiment(Experiment):
         messages = rng.integers(0, 2, (self.batch_frames, code.k, code.k), dtype=np.uint8)
         sent = self._both_ways(code.encode, messages[: share.stop])
         sigma = noise_sigma(code, ebn0_db) * (code.n / code.k) ** 0.5  # The rate counts twice.
-        received = 1.0 - 2.0 * sent + sigma * rng.standard_normal(sent.shape)
+        received = rng.standard_normal(sent.shape)
+        received *= sigma
+        received += 1 - 2 * sent.view(np.int8)
         return sent[share], self._quantise(received[share], self._level).astype(np.int8)
 
     def decode(self, llrs: Array) -> tuple[Array, Array]:

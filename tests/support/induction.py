@@ -73,10 +73,12 @@ def prove(build, clocks=None):
     script += (
         "techmap; dffunmap; setundef -undriven -zero; aigmap; opt_clean; write_aiger -zinit net.aig"
     )
+    if clocks:  # A bounded proof starts at a reset, and another could only repeat its start.
+        script = script.replace("proc;", "proc; delete -input bench/rst;")
     folder = tools.yosys(script, {"in.v": to_verilog(bench, "bench").encode()})
 
     def check(output, engine):
-        steps = f"read net.aig; cone -s -O {output}; strash; scleanup; dc2; {engine} -T 900"
+        steps = f"read net.aig; cone -s -O {output}; strash; scleanup; dc2; {engine} -T 300"
         options = {"cwd": folder, "capture_output": True, "text": True}
         return subprocess.run(["berkeley-abc", "-c", steps], **options).stdout
 
