@@ -37,7 +37,7 @@ def metrics(figure: Figure) -> None:
     for axes, (spec, published) in zip(
         figure.subplots(1, 2), MAXIMUM_LIKELIHOOD.items(), strict=True
     ):
-        code, options = load_code(spec), {"frames": 5_000_000, "errors": 1000}
+        code, options = load_code(spec), {"frames": 3_000_000, "errors": 400}
         logistic = simulate([Config(code, constraints=0)], points, **options)
         llr = simulate([Config(code, metric="llr")], points[:-1], **options)
         draw(axes, logistic, "bler", "logistic metric", "o-")
@@ -71,7 +71,7 @@ def products(figure: Figure) -> None:
         figure.subplots(1, 3), PRODUCTS, strict=True
     ):
         config = Config(load_code(spec), soft_output=True, max_weight=weight)
-        rows = simulate_product(config, points, iterations=iterations, frames=500_000, errors=400)
+        rows = simulate_product(config, points, iterations=iterations, frames=500_000, errors=300)
         draw(axes, rows, "bler", f"weight {weight}, {iterations} iterations", "o-")
         for (name, theirs), style in zip(published.items(), ("rx", "g+"), strict=False):
             axes.plot(*zip(*theirs.items(), strict=True), style, markersize=9, label=name)

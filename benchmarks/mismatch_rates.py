@@ -4,8 +4,8 @@ from orbgrand.model import Config, load_code, noisy_frames
 from orbgrand.model.mismatch import mismatch
 from tables import print_table
 
-TRIALS = 50
-POINTS = (0, 2, 4, 6, 8)
+TRIALS = 20
+POINTS = (0, 3, 5, 8)
 # The code that is given, and the one that a transmitter might really send.
 PAIRS = (
     ("hamming:15,11", "hamming:15,11,order=high"),

@@ -10,7 +10,7 @@ from orbgrand.sim.benches.traffic import Traffic
 from tables import print_table
 
 CODE = load_code("ebch:128,106")
-FRAMES = 100_000
+FRAMES = 30_000
 WIDE = {"llrs_per_beat": 128, "cores": 4}
 # Design options, then each Eb/N0 with the clocks from one frame to the next.
 CASES = (

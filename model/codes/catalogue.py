@@ -91,14 +91,10 @@ def _value(family: str, key: str, text: str) -> int | str:
 def _laid_out(name: str, values: dict[str, Any]) -> Code:
     """A family's code, with the bit order, length and parity bit that its options ask for."""
     family = FAMILIES[name]
-    order, parity, count = (
-        values.pop("order", family.order),
-        values.pop("parity", ""),
-        values.pop("shorten", 0),
-    )
-    base, own = (
-        ("golay", "last") if (name, values["n"]) == ("golay", 24) else family.extends or (name, "")
-    )
+    order, parity = values.pop("order", family.order), values.pop("parity", "")
+    count, (base, own) = values.pop("shorten", 0), family.extends or (name, "")
+    if (name, values["n"]) == ("golay", 24):
+        own = "last"
     parity = parity or own
     if own or not parity:
         code = family.build(**values)
@@ -111,13 +107,12 @@ def _laid_out(name: str, values: dict[str, Any]) -> Code:
             code = FAMILIES[base].build(**values | {"n": values["n"] - 1})
         except InputError as error:
             raise InputError(f"n counts the parity bit, and without it {error}") from None
-    if order != family.order:
-        # The message is the highest powers, so it comes first in one order and last in the other.
-        code = derived.shortened(code, count) if order == "low" else code
-        code = derived.permuted(code, range(code.n)[::-1])
-        code = code.with_message_at(range(code.n)[-code.k :] if order == "low" else range(code.k))
-    if order == family.order or order == "high":
-        code = derived.shortened(code, count)
+    # With an order, the message is the highest powers, and shortening drops the highest of them.
+    if order == "high" != family.order:
+        code = derived.mirrored(code).with_message_at(range(code.k))
+    code = derived.shortened(code, count)
+    if order == "low" != family.order:
+        code = derived.mirrored(code).with_message_at(range(code.n)[-code.k :])
     return derived.extended(code, first=parity == "first") if parity else code
 
 

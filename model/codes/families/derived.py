@@ -41,6 +41,11 @@ def permuted(code: Code, order: Sequence[int]) -> Code:
     return Code(n=code.n, rows=rows, encoder=encoder, offset=moved(code.offset))
 
 
+def mirrored(code: Code) -> Code:
+    """The code with its positions in the opposite order."""
+    return permuted(code, range(code.n)[::-1])
+
+
 def extended(code: Code, *, first: bool) -> Code:
     """The code with one more bit, at either end, that gives every word an even weight."""
 

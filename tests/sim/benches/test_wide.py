@@ -61,6 +61,17 @@ def test_a_pool_keeps_its_latency_bounds_and_a_wide_one_takes_a_frame_a_clock(la
         assert set(np.diff(easy.departed)) == {1} and easy.weights.max() == 14
 
 
+@pytest.mark.long
+def test_the_latency_bounds_hold_with_soft_output_and_messages():
+    options = {"max_weight": 12, "max_cycles": 22, "cores": 2, "llrs_per_beat": 1}
+    config = Config(load_code("polar:16,11"), soft_output=True, emit="message", **options)
+    rtl, facts = RtlDecoder(config), describe(config)
+    frames = np.random.default_rng(0).integers(-31, 32, (300, 16))
+    for alone, bound in ((False, "worst_case_latency"), (True, "idle_latency")):
+        results = rtl.decode(frames, one_at_a_time=alone)
+        assert (results.departed - results.arrived).max() <= facts[bound] and results.late.any()
+
+
 def test_deep_buffers_need_a_wide_bus():
     with pytest.raises(InputError, match="lower --frame-buffers, or raise --llrs-per-beat"):
         Config(ZERO_COLUMN, frame_buffers=32)
