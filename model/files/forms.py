@@ -36,11 +36,11 @@ def read_quasi_cyclic(source: Source, rows: list[Row]) -> Bits:
     return np.block([[block(row, cell) for cell in row.cells] for row in base])
 
 
-def refuse_reliability_order(source: Source, data: bytes) -> None:
+def refuse_reliability_order(source: Source, text: str) -> None:
     """A polar code's sub-channels by reliability, as AFF3CT writes them, make no matrix."""
-    cells = data[:20_000].replace(b",", b" ").split()
+    cells = text[:20_000].replace(",", " ").split()
     for order in (cells[start:] for start in range(4)):
-        if len(order) >= 4 and set(order) == {b"%d" % i for i in range(len(order))}:
+        if len(order) >= 4 and set(order) == set(map(str, range(len(order)))):
             raise source.error(
                 "this is a polar code's reliability order, not a matrix: give its frozen set as "
                 f"polar:{len(order)},K,profile=0x…, a mask of the K sub-channels that carry bits, "

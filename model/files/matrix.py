@@ -80,9 +80,11 @@ def _bounded(source: Source) -> Iterator[Row]:
 def _text_arrays(source: Source, lists: str | None) -> Mapping[str, Any]:
     """Each array of a text by its name: as a matrix, or as rows that are yet to be checked."""
     data = source.read_all(MAX_TEXT_BYTES)
-    if data.startswith(b"%%MatrixMarket"):
-        return read_matrix_market(source, data)
-    refuse_reliability_order(source, data)
+    text = "".join("\n".join([*lines, ""]) for _, lines in in_memory(source.name, data).blocks())
+    if "%%MatrixMarket" in text[:1000]:
+        banner = text.index("%%MatrixMarket")
+        return read_matrix_market(source, text[banner:].replace("\xa0", " ").encode())
+    refuse_reliability_order(source, text)
     rows = _bounded(replace(in_memory(source.name, data), titles=source.titles))
     head = list(islice(rows, 2))
     if is_quasi_cyclic(head):

@@ -4,6 +4,7 @@ import pytest
 from amaranth import Cat, Signal
 
 from orbgrand.hw import Decoder, Encoder
+from orbgrand.hw.back.soft_output import SoftOutput
 from orbgrand.hw.blocks.logic import register
 from orbgrand.hw.buses.axi_lite import RegisterPort
 from orbgrand.hw.layouts import Layouts
@@ -62,18 +63,28 @@ def test_found_means_a_codeword_up_to_a_bound(engine, fault):
 def test_the_soft_stream_sends_a_whole_packet_for_each_frame():
     def build(m, rules):
         options = TINY | {"llr_bits": 2, "soft_output": True, "max_weight": 3, "list_size": 2}
-        dut, taken, sent = decoder_bench(m, rules, Config(CODE, **options))
-        soft = dut.m_axis_soft
-        rules.drive(soft.tready)
+        m.submodules.dut = dut = SoftOutput(Layouts(Config(CODE, **options)))
+        soft, beat = dut.m_axis, dut.beats.payload
+        # The decoder's part: frames of two beats, two frames at most, and then a correction each.
+        held, second = Signal(2), Signal()
+        rules.drive(soft.tready, beat.signs, dut.i.payload.as_value())
+        m.d.comb += [
+            dut.beats.valid.eq(rules.free() & (held < 2)),
+            beat.last.eq(second),
+            beat.closing.eq(second),
+            dut.i.valid.eq(rules.free() & (held != 0) & ~dut.busy),
+        ]
+        m.d.sync += [
+            second.eq(second ^ dut.beats.valid),
+            held.eq(held + (dut.beats.valid & second) - dut.i.valid),
+        ]
         rules.holds_while_stalled(soft.tvalid, soft.tready, soft.tdata, soft.tlast)
-        beat = soft.tvalid & soft.tready
-        second = register(m, ~soft.tlast, "second", enable=beat, reset=True)
-        rules.require(soft.tvalid, soft.tlast == second)
-        packets, words = rules.count(taken, beat & soft.tlast, 4), rules.count(taken, sent, 2)
-        rules.covers = {
-            "words run ahead": packets > words + 1,
-            "packets run ahead": words > packets,
-        }
+        sent = soft.tvalid & soft.tready
+        rules.require(
+            soft.tvalid, soft.tlast == register(m, ~soft.tlast, "due", enable=sent, reset=True)
+        )
+        owed = rules.count(dut.i.valid, sent & soft.tlast, 3)
+        rules.covers = {"backed up": (owed == 2) & (held == 2), "a value": sent & soft.tdata.any()}
 
     assert prove(build) == (True, [])
 

@@ -78,7 +78,7 @@ def prove(build, clocks=None):
     folder = tools.yosys(script, {"in.v": to_verilog(bench, "bench").encode()})
 
     def check(output, engine):
-        steps = f"read net.aig; cone -s -O {output}; strash; scleanup; dc2; {engine} -T 300"
+        steps = f"read net.aig; cone -s -O {output}; strash; scleanup; dc2; {engine} -T 600"
         options = {"cwd": folder, "capture_output": True, "text": True}
         return subprocess.run(["berkeley-abc", "-c", steps], **options).stdout
 

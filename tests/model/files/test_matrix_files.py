@@ -78,6 +78,7 @@ FORMS = {
     "mat version 4": mat({"H": H.astype(float)}, format="4"),
     "mat and G": mat({"H": H, "G": CODE.generator}),
     "matrix market": saved(scipy.io.mmwrite, scipy.sparse.coo_matrix(H)),
+    "matrix market from windows": saved(scipy.io.mmwrite, H).decode().encode("utf-16"),
     "gap": table().replace("0", "."),
     "octave columns": f" Columns 1 through 38:\n{table(matrix=H[:, :38])}\n"
     f"Columns 39 and 40:\n{table(matrix=H[:, 38:])}",
