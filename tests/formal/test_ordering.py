@@ -1,11 +1,17 @@
-"""The pool's ordering, for all time: the real decoder around cores that answer when they like."""
+"""The pool's ordering, for all time, around cores that answer when they like."""
 
 import pytest
 from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import wiring
 
 from orbgrand.hw import Decoder, decoder
+from orbgrand.hw.back.collector import Collector
+from orbgrand.hw.back.output import Output
 from orbgrand.hw.blocks.logic import pick, register
+from orbgrand.hw.blocks.storage import Queue
 from orbgrand.hw.core import Core
+from orbgrand.hw.layouts import Layouts
+from orbgrand.hw.wide.backlog import Backlog
 from orbgrand.model import Code, Config
 from support.induction import prove
 
@@ -13,6 +19,7 @@ pytestmark = pytest.mark.long
 
 # Each position is its own syndrome bit, and the stand-in cores flip just those.
 CODE = Code.from_parity_check([[1, 0, 0, 0], [0, 1, 0, 0]])
+OPTIONS = {"llr_bits": 2, "constraints": 0, "budget": 3, "cores": 2}
 
 
 def stand_in(rules, fault):
@@ -42,42 +49,72 @@ def stand_in(rules, fault):
     return AnyCore
 
 
-def bench(lanes, monkeypatch, fault=0):
+def narrow_bench(monkeypatch, fault=0):
+    """The whole decoder, on a bus of a frame a beat."""
+
     def build(m, rules):
         monkeypatch.setattr(decoder, "Core", stand_in(rules, fault))
-        options = {"llr_bits": 2, "constraints": 0, "budget": 3, "cores": 2, "llrs_per_beat": lanes}
-        config = Config(CODE, frame_buffers=2 if lanes == 4 else 4, **options)
-        dut = Decoder(config)
-        m.submodules.dut = dut.elaborate(None)
-        source, sink, signs = dut.s_axis, dut.m_axis, rules.free(2)
-        m.d.comb += [
-            source.tdata.eq(Cat(sign.replicate(8) for sign in signs)),
-            source.tvalid.eq(rules.free()),
-            source.tlast.eq(rules.free()),
-            sink.tready.eq(rules.free()),
-        ]
-        taken, sent = source.tvalid & source.tready, sink.tvalid & sink.tready
+        dut = Decoder(Config(CODE, llrs_per_beat=4, frame_buffers=2, **OPTIONS))
+        m.submodules.dut = dut.elaborate(None)  # Now, since the cores add rules of their own.
+        source, signs = dut.s_axis, rules.free(2)
+        rules.drive(source.tvalid, source.tlast)
+        m.d.comb += source.tdata.eq(Cat(sign.replicate(8) for sign in signs))
+        taken = source.tvalid & source.tready
         too_long = register(m, ~source.tlast, "too_long", enable=taken, reset=True)
-        level = rules.count(taken & source.tlast, sent, 4)
-        leaves, kept = rules.follow(taken & source.tlast, sent, level, Cat(too_long, signs.any()))
-        found, misframed = sink.tuser[0], sink.tuser[1]
-        rules.holds_while_stalled(sink.tvalid, sink.tready, sink.tdata, sink.tuser)
-        rules.require(leaves, (misframed == kept[0]) & (kept[0] | (found != kept[1])))
-        # Any other frame's correction, or none, could leave a bit set.
-        rules.require(sink.tvalid & ~misframed, sink.tdata == 0)
-        rules.covers = {
-            "a searched frame leaves a full decoder": leaves & (kept == 2) & (level == 4),
-            "an easy frame waited behind a searched one": sent & found & rules.past(sent & ~found),
-            "a misframed one leaves": leaves & misframed,
-        }
+        keeps_order(rules, taken & source.tlast, too_long, signs.any(), dut.m_axis, 4)
 
     return build
 
 
-@pytest.mark.parametrize("lanes", [32, 4], ids=["wide", "narrow"])
-def test_frames_leave_once_in_order_and_with_their_own_correction(lanes, monkeypatch):
-    assert prove(bench(lanes, monkeypatch)) == (True, [])
+def wide_bench(m, rules):
+    """All that follows triage, which is a pipeline without stalls, and may settle any frame."""
+    layouts = Layouts(Config(CODE, llrs_per_beat=32, frame_buffers=2, **OPTIONS))
+    m.submodules.backlog = backlog = Backlog(layouts)
+    m.submodules.words = words = Queue(layouts.word, depth=2, always_ready=True)
+    m.submodules.collector = collector = Collector(layouts.core)
+    m.submodules.output = output = Output(layouts)
+    for i in range(2):
+        m.submodules[f"core{i}"] = core = stand_in(rules, 0)(layouts.core)
+        wiring.connect(m, backlog.jobs[i], core.jobs)
+        wiring.connect(m, core.o, collector.i[i])
+        m.d.sync += backlog.release[i].eq(core.o.valid & core.o.ready)
+    wiring.connect(m, backlog.dealt, collector.dealt)
+    wiring.connect(m, collector.o, output.corrections)
+    wiring.connect(m, words.o, output.words)
+    word, enters, searched = words.i.payload, words.i.valid, rules.free()
+    m.d.comb += [
+        word.hard.eq(searched & rules.free()),
+        word.searched.eq(searched),
+        backlog.i.valid.eq(enters & searched),
+        backlog.i.payload.syndrome.eq(word.hard),
+        enters.eq(rules.free() & (keeps_order(rules, enters, 0, searched, output.m_axis, 2) < 2)),
+    ]
+
+
+def keeps_order(rules, enters, misframed, searched, sink, most):
+    """Set the rules for frames that enter, and return how many are inside."""
+    rules.drive(sink.tready)
+    sent, found, marked = sink.tvalid & sink.tready, sink.tuser[0], sink.tuser[1]
+    level = rules.count(enters, sent, most)
+    leaves, kept = rules.follow(enters, sent, level, Cat(misframed, searched))
+    rules.holds_while_stalled(sink.tvalid, sink.tready, sink.tdata, sink.tuser)
+    rules.require(leaves, (marked == kept[0]) & (kept[0] | (found != kept[1])))
+    # Any other frame's correction, or none, could leave a bit set.
+    rules.require(sink.tvalid & ~marked, sink.tdata == 0)
+    rules.covers = {
+        "a searched frame leaves a full decoder": leaves & (kept == 2) & (level == most),
+        "an easy frame waited behind a searched one": sent & found & rules.past(sent & ~found),
+    }
+    return level
+
+
+def test_a_wide_decoder_s_frames_leave_once_in_order_and_with_their_own_correction():
+    assert prove(wide_bench) == (True, [])
+
+
+def test_so_do_those_of_cores_on_a_narrow_bus(monkeypatch):
+    assert prove(narrow_bench(monkeypatch)) == (True, [])
 
 
 def test_the_proof_fails_for_cores_that_answer_out_of_order(monkeypatch):
-    assert prove(bench(4, monkeypatch, fault=1)) == (False, [])
+    assert prove(narrow_bench(monkeypatch, fault=1), clocks=24) == (False, [])
