@@ -8,21 +8,22 @@ from orbgrand.sim import simulate
 from tables import print_table
 
 CODE = load_code("ebch:128,106")
-FRAMES = 1_000_000
 SCALES = (1, 1.5, 2)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--metric", default="logistic")
-    metric = parser.parse_args().metric
+    parser.add_argument("--frames", type=int, default=1_000_000)
+    args = parser.parse_args()
+    metric, frames = args.metric, args.frames
     constraints = 0 if metric == "logistic" else None
 
     def bler(
         ebn0_db: float, llr_bits: int = 6, full_scale: float = 1.5, ideal: bool = False
     ) -> float:
         config = Config(CODE, metric=metric, constraints=constraints, llr_bits=llr_bits)
-        [row] = simulate([config], [ebn0_db], frames=FRAMES, ideal=ideal, full_scale=full_scale)
+        [row] = simulate([config], [ebn0_db], frames=frames, ideal=ideal, full_scale=full_scale)
         return row["bler"]
 
     ideal = bler(4.5, ideal=True)

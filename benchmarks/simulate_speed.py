@@ -8,7 +8,7 @@ from orbgrand.sim import simulate, simulate_product
 
 CODE = load_code("ebch:128,106")
 EBN0_DB = 4.5
-FRAMES = 1_000_000
+FRAMES = 400_000
 
 
 def main() -> None:
@@ -29,14 +29,14 @@ def main() -> None:
         print(f"{name:32}{FRAMES / (time.perf_counter() - start):10.0f} frames/s")
 
     start = time.perf_counter()
-    [row] = simulate_product(product, [2.5], frames=10_000, workers=1)
+    [row] = simulate_product(product, [2.5], frames=5000, workers=1)
     rate = row["frames"] * 2 * row["mean_iterations"] * 32 / (time.perf_counter() - start)
     print(f"{'ebch:32,26 product, 2.5 dB':32}{rate:10.0f} component frames/s")
 
     config, start = Config(CODE, constraints=0), time.perf_counter()
-    for frame in noisy_frames(CODE, EBN0_DB, 2000)[1]:
+    for frame in noisy_frames(CODE, EBN0_DB, 500)[1]:
         decode_plain(config, frame)
-    print(f"{'the plain decoder, p = 0':32}{2000 / (time.perf_counter() - start):10.0f} frames/s")
+    print(f"{'the plain decoder, p = 0':32}{500 / (time.perf_counter() - start):10.0f} frames/s")
     print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MB")
 
 
