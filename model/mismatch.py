@@ -52,6 +52,10 @@ def _error_chances(magnitudes: NDArray[np.intp], top: int) -> Floats:
     return (wrong / (right + wrong)).reshape(-1, top + 1)[best]
 
 
+def _evidence(ratios: Floats, outliers: float) -> float:
+    return float(np.log((1 - outliers) * ratios + outliers).sum())
+
+
 class _Judge:
     """Weighs codes of one length against a few frames."""
 
@@ -74,7 +78,8 @@ class _Judge:
         config = Config(code, constraints=0, max_weight=_WEIGHT, llr_bits=self._bits)
         return config, [Frame.receive(config, sign * each) for each in self._llrs]
 
-    def evidence(self, code: Code, sign: int = 1) -> float:
+    def ratios(self, code: Code, sign: int = 1) -> Floats:
+        """How much likelier each frame's winner is under this code than by luck."""
         config, frames = self.frames(code, sign)
         tried = np.array([0, *(count + 1 for count in counts_up_to(_WEIGHT, code.n)), np.inf])
         # The same for a random syndrome. Past the last weight, the frame is abandoned.
@@ -82,8 +87,10 @@ class _Judge:
         ratios = np.diff(self._heavier * by_luck) / np.minimum(np.diff(by_luck), -1e-300)
         winners = (search(config, frame).kept for frame in frames)
         weights = [sum(kept[0]) if kept else _WEIGHT + 1 for kept in winners]
-        seen = ratios[range(len(frames)), weights].clip(0)
-        return float(np.log((1 - _OUTLIERS) * seen + _OUTLIERS).sum())
+        return ratios[range(len(frames)), weights].clip(0)
+
+    def evidence(self, code: Code, sign: int = 1) -> float:
+        return _evidence(self.ratios(code, sign), _OUTLIERS)
 
 
 def _respelled(code: Code, **options: str) -> str:
@@ -142,8 +149,11 @@ def _coset(judge: _Judge, code: Code) -> Iterator[tuple[str, Code]]:
 def mismatch(config: Config, llrs: NDArray[np.int8], *, flipped: bool = False) -> str | None:
     """A warning if the first frames do not fit the code. Their sign may have been ``flipped``."""
     code, judge = config.code, _Judge(config, llrs[:SAMPLE_FRAMES])
-    own = judge.evidence(code)
-    if own > -_SUSPICIOUS:
+    ratios = judge.ratios(code)
+    own = _evidence(ratios, _OUTLIERS)
+    # Two layouts can share many words, so the code must also beat "only half the frames fit".
+    fit = own - max(0, _evidence(ratios, 0.5))
+    if fit > -_SUSPICIOUS:
         return None
     flip = f"{'leave out' if flipped else 'pass'} --flip-sign"
     best, advice, seen = max(0, own + _BETTER), "", set()
@@ -161,4 +171,4 @@ def mismatch(config: Config, llrs: NDArray[np.int8], *, flipped: bool = False) -
     if advice:
         return f"{problem}; they fit if you {advice}"
     causes = "check the code, the bit order, the sign and where frames begin"
-    return f"{problem}: {causes}" if own < -_DAMNING else None
+    return f"{problem}: {causes}" if fit < -_DAMNING else None

@@ -115,6 +115,7 @@ def test_encode_is_undone_by_decode(run):
         ("bch:127,106,order=high", "bch:127,106", 1, "as bch:127,106,order=high"),
         ("crc:64,48", "crc:64,48", -1, "you pass --flip-sign"),
         ("crc:64,48,xorout=0x1234", "crc:64,48", 1, "as crc:64,48,xorout=0x1234"),
+        ("golay:24,12,parity=first", "golay:24,12", 1, "as golay:24,12,parity=first"),
         ("nr:64,40", "capolar:64,40", 1, "as nr:64,40"),
         ("random:64,48,seed=1", "random:64,48", 1, "check the code, the bit order"),
     ],
