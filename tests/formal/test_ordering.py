@@ -50,18 +50,35 @@ def stand_in(rules, fault):
 
 
 def narrow_bench(monkeypatch, fault=0):
-    """The whole decoder, on a bus of a frame a beat."""
+    """The whole decoder, on a bus of a frame a beat. ABC's time swings with the order of these
+    lines, so measure it after any change."""
 
     def build(m, rules):
         monkeypatch.setattr(decoder, "Core", stand_in(rules, fault))
-        dut = Decoder(Config(CODE, llrs_per_beat=4, frame_buffers=2, **OPTIONS))
-        m.submodules.dut = dut.elaborate(None)  # Now, since the cores add rules of their own.
-        source, signs = dut.s_axis, rules.free(2)
-        rules.drive(source.tvalid, source.tlast)
-        m.d.comb += source.tdata.eq(Cat(sign.replicate(8) for sign in signs))
-        taken = source.tvalid & source.tready
+        config = Config(CODE, llrs_per_beat=4, frame_buffers=2, **OPTIONS)
+        dut = Decoder(config)
+        m.submodules.dut = dut.elaborate(None)
+        source, sink, signs = dut.s_axis, dut.m_axis, rules.free(2)
+        m.d.comb += [
+            source.tdata.eq(Cat(sign.replicate(8) for sign in signs)),
+            source.tvalid.eq(rules.free()),
+            source.tlast.eq(rules.free()),
+            sink.tready.eq(rules.free()),
+        ]
+        taken, sent = source.tvalid & source.tready, sink.tvalid & sink.tready
         too_long = register(m, ~source.tlast, "too_long", enable=taken, reset=True)
-        keeps_order(rules, taken & source.tlast, too_long, signs.any(), dut.m_axis, 4)
+        level = rules.count(taken & source.tlast, sent, 4)
+        leaves, kept = rules.follow(taken & source.tlast, sent, level, Cat(too_long, signs.any()))
+        found, misframed = sink.tuser[0], sink.tuser[1]
+        rules.holds_while_stalled(sink.tvalid, sink.tready, sink.tdata, sink.tuser)
+        rules.require(leaves, (misframed == kept[0]) & (kept[0] | (found != kept[1])))
+        # Any other frame's correction, or none, could leave a bit set.
+        rules.require(sink.tvalid & ~misframed, sink.tdata == 0)
+        rules.covers = {
+            "a searched frame leaves a full decoder": leaves & (kept == 2) & (level == 4),
+            "an easy frame waited behind a searched one": sent & found & rules.past(sent & ~found),
+            "a misframed one leaves": leaves & misframed,
+        }
 
     return build
 
