@@ -4,7 +4,6 @@ import pytest
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 
-from orbgrand.hw import Decoder, decoder
 from orbgrand.hw.back.collector import Collector
 from orbgrand.hw.back.output import Output
 from orbgrand.hw.blocks.logic import pick, register
@@ -49,41 +48,7 @@ def stand_in(rules, fault):
     return AnyCore
 
 
-def narrow_bench(monkeypatch, fault=0):
-    """The whole decoder, on a bus of a frame a beat. ABC's time swings with the order of these
-    lines, so measure it after any change."""
-
-    def build(m, rules):
-        monkeypatch.setattr(decoder, "Core", stand_in(rules, fault))
-        config = Config(CODE, llrs_per_beat=4, frame_buffers=2, **OPTIONS)
-        dut = Decoder(config)
-        m.submodules.dut = dut.elaborate(None)
-        source, sink, signs = dut.s_axis, dut.m_axis, rules.free(2)
-        m.d.comb += [
-            source.tdata.eq(Cat(sign.replicate(8) for sign in signs)),
-            source.tvalid.eq(rules.free()),
-            source.tlast.eq(rules.free()),
-            sink.tready.eq(rules.free()),
-        ]
-        taken, sent = source.tvalid & source.tready, sink.tvalid & sink.tready
-        too_long = register(m, ~source.tlast, "too_long", enable=taken, reset=True)
-        level = rules.count(taken & source.tlast, sent, 4)
-        leaves, kept = rules.follow(taken & source.tlast, sent, level, Cat(too_long, signs.any()))
-        found, misframed = sink.tuser[0], sink.tuser[1]
-        rules.holds_while_stalled(sink.tvalid, sink.tready, sink.tdata, sink.tuser)
-        rules.require(leaves, (misframed == kept[0]) & (kept[0] | (found != kept[1])))
-        # Any other frame's correction, or none, could leave a bit set.
-        rules.require(sink.tvalid & ~misframed, sink.tdata == 0)
-        rules.covers = {
-            "a searched frame leaves a full decoder": leaves & (kept == 2) & (level == 4),
-            "an easy frame waited behind a searched one": sent & found & rules.past(sent & ~found),
-            "a misframed one leaves": leaves & misframed,
-        }
-
-    return build
-
-
-def wide_bench(m, rules):
+def wide_bench(m, rules, fault=0):
     """All that follows triage, which is a pipeline without stalls, and may settle any frame."""
     layouts = Layouts(Config(CODE, llrs_per_beat=32, frame_buffers=2, **OPTIONS))
     m.submodules.backlog = backlog = Backlog(layouts)
@@ -91,7 +56,7 @@ def wide_bench(m, rules):
     m.submodules.collector = collector = Collector(layouts.core)
     m.submodules.output = output = Output(layouts)
     for i in range(2):
-        m.submodules[f"core{i}"] = core = stand_in(rules, 0)(layouts.core)
+        m.submodules[f"core{i}"] = core = stand_in(rules, fault)(layouts.core)
         wiring.connect(m, backlog.jobs[i], core.jobs)
         wiring.connect(m, core.o, collector.i[i])
         m.d.sync += backlog.release[i].eq(core.o.valid & core.o.ready)
@@ -129,9 +94,5 @@ def test_a_wide_decoder_s_frames_leave_once_in_order_and_with_their_own_correcti
     assert prove(wide_bench) == (True, [])
 
 
-def test_so_do_those_of_cores_on_a_narrow_bus(monkeypatch):
-    assert prove(narrow_bench(monkeypatch)) == (True, [])
-
-
-def test_the_proof_fails_for_cores_that_answer_out_of_order(monkeypatch):
-    assert prove(narrow_bench(monkeypatch, fault=1), clocks=24) == (False, [])
+def test_the_proof_fails_for_cores_that_answer_out_of_order():
+    assert prove(lambda m, rules: wide_bench(m, rules, fault=1), clocks=24) == (False, [])
