@@ -9,8 +9,12 @@ import pytest
 from support import promises
 
 HERE = Path(__file__).parent
-RELEASE = json.loads((HERE / "00ec8fc.json").read_text())
-SIMULATION = "simulate ebch:32,21 -p 0,2 --budget 200 --ebn0 3 --frames 20000 --json".split()
+RELEASES = [json.loads((HERE / f"{commit}.json").read_text()) for commit in ("00ec8fc", "cb38fe1")]
+SIMULATIONS = {
+    "simulation_v1": "ebch:32,21 -p 0,2 --budget 200 --ebn0 3 --frames 20000",
+    "simulation_v2": "ebch:32,21 --metric logistic,llr --budget 200 --ebn0 3,4 --frames 20000",
+    "product_v2": "ebch:16,11 --product --max-weight 16 --ebn0 2 --frames 2000",
+}
 
 
 def broken(promised, now, path=""):
@@ -31,7 +35,9 @@ def broken(promised, now, path=""):
 
 @pytest.mark.parametrize("kind", promises.KINDS, ids=lambda kind: kind.__name__)
 def test_a_promise_holds(kind):
-    assert broken(RELEASE[kind.__name__], json.loads(json.dumps(kind()))) == []
+    now = json.loads(json.dumps(kind()))
+    promised = [release[kind.__name__] for release in RELEASES if kind.__name__ in release]
+    assert promised and [broken(each, now) for each in promised] == [[]] * len(promised)
 
 
 @pytest.mark.parametrize(
@@ -50,10 +56,11 @@ def test_a_break_is_noticed(now, problem):
     assert broken({"ports": {"clk": 1}, "f": {"a": [0, "1"]}}, now) == [problem]
 
 
-def test_a_saved_simulation_resumes_to_the_released_figures(orbgrand):
-    shutil.copy(HERE / "simulation_v1.json", "run.json")
-    released = json.loads((HERE / "simulation_v1.resumed.json").read_text())
+@pytest.mark.parametrize("name", SIMULATIONS)
+def test_a_saved_simulation_resumes_to_the_released_figures(orbgrand, name):
+    shutil.copy(HERE / f"{name}.json", "run.json")
+    released = json.loads((HERE / f"{name}.resumed.json").read_text())
     for options in (["--save", "run.json"], ["--save", "run.json"], []):
-        rows = json.loads(orbgrand(*SIMULATION, *options).out)
+        rows = json.loads(orbgrand("simulate", *SIMULATIONS[name].split(), "--json", *options).out)
         for row, old in zip(rows, released, strict=True):
             assert {key: row[key] for key in old} == pytest.approx(old)

@@ -18,7 +18,8 @@ import numpy as np
 from orbgrand.boards.protocol import identity
 from orbgrand.cli.main import build_parser, main
 from orbgrand.hw import register_writes
-from orbgrand.model import Config, load_code
+from orbgrand.model import Config, decode, load_code
+from orbgrand.sim import decode_frames
 
 PACKAGES = ("model", "hw", "sim", "synth", "boards", "export", "report")
 CODES = """
@@ -26,13 +27,28 @@ bch:63,45 bch:255,239,shorten=95 ebch:128,106 hamming:15,11 ehamming:16,11 golay
 rm:32,16 rm:2,5 crc:128,112,poly=0x1021 crc:128,112,koopman=0x8810 crc:40,29 crc:31,21,0x769
 polar:128,116 polar:64,40,6 capolar:128,105 capolar:64,48,crc=8,poly=0x07 pac:64,44
 pac:64,44,poly=1101,profile=5g pac:8,4,profile=0x17 random:128,104,seed=1 ebch:32,21,shorten=3
+bch:31,21,order=high ebch:32,21,order=high,parity=last hamming:15,11,order=high,shorten=2
+golay:24,12,order=low golay:24,12,parity=first crc:33,24,poly=0x07,parity=last nr:108,84 nr:45,22
+crc:63,56,poly=0x45,xorout=0x7f crc:88,72,poly=0x1021,init=0xffff capolar:32,14,crc=6,xorout=0x2a
 """.split()
 DESIGNS = (
     "ebch:16,11",
     "bch:31,21 --engine solve --max-weight 30 --llrs-per-beat 2 --max-cycles 80 --asic",
     "ebch:16,7 --engine solve --budget 200 --programmable --llrs-per-beat 16",
     "hamming:15,11 -p 2 --budget 50 --top generator",
+    "ebch:16,7 --metric llr --max-weight 20 --margin 3 --cores 2 --inline-status",
+    "ebch:16,11 --soft-output --max-weight 12 --list-size 3 --programmable --llrs-per-beat 4",
+    "polar:16,11 --engine solve --budget 60 --llrs-per-beat 32 --emit message",
+    "crc:27,19,poly=0x07,init=0xff --top encoder",
 )
+RULES = {
+    "ebch:32,21": {"budget": 700},
+    "bch:63,45": {"metric": "llr"},
+    "golay:24,12": {"metric": "llr", "max_weight": 30, "margin": 0, "llr_bits": 4},
+    "crc:40,32,poly=0x07,init=0xff": {"metric": "llr", "max_weight": 9, "llr_bits": 8},
+    "ebch:32,26": {"soft_output": True, "max_weight": 20},
+    "ebch:16,7": {"soft_output": True, "max_weight": 14, "list_size": 8, "llr_bits": 8},
+}
 
 
 def digest(value):
@@ -101,6 +117,7 @@ def json_keys():
         "info": "info ebch:8,4",
         "simulate": "simulate ebch:8,4 --frames 10",
         "report": "report ebch:8,4 --budget 9 --frames 10 --target none",
+        "product": "simulate ebch:8,4 --product --max-weight 8 --frames 10",
     }
     results = {name: json.loads(printed(f"{line} --json")) for name, line in lines.items()}
     return {
@@ -134,14 +151,42 @@ def codewords():
     return found
 
 
+def results():
+    """Words, statuses and soft values, on frames that no library's version can change."""
+    found = {}
+    for spec, options in RULES.items():
+        config = Config(load_code(spec), **options)
+        code = config.code
+        data = np.frombuffer(hashlib.shake_256(spec.encode()).digest(60 * 3 * code.n), np.int8)
+        coins, *noise = data.reshape(3, 60, code.n).astype(int)
+        level = config.max_magnitude * np.linspace(0.3, 1, 60)[:, None]
+        signs = 1 - 2 * code.encode(coins[:, : code.k] & 1).astype(int)
+        llrs = np.rint(level * (signs + sum(noise) / 190)).clip(-128, 127)
+        bulk, singly = decode_frames(config, llrs), [decode(config, frame) for frame in llrs]
+        found[f"{spec} {options}"] = {
+            "words": digest(bulk.words.tolist()),
+            "statuses": digest(bulk.tuser.tolist()),
+            "soft values": digest(bulk.extrinsic.tolist()),
+            "ranks and queries": digest([(each.ranks, each.queries) for each in singly]),
+        }
+    return found
+
+
+def offsets():
+    return {spec: hex(code.offset) for spec in CODES if (code := load_code(spec)).offset}
+
+
 def registers():
     new = Config(load_code("capolar:32,15"), constraints=3, budget=700)
-    return {
+    found = {
         f"{spec} {engine}": digest(register_writes(core, new) + register_writes(core, core))
         for spec in ("ebch:128,106", "random:70,30")
         for engine in ("filter", "solve")
         for core in [Config(load_code(spec), engine=engine, programmable=True)]
     }
+    core = Config(load_code("random:70,30"), metric="llr", programmable=True)
+    coset = Config(load_code("crc:60,24,poly=0x9,xorout=0xf00000001"), metric="llr", max_weight=40)
+    return found | {"a coset": digest(register_writes(core, coset))}
 
 
 def identities():
@@ -150,11 +195,14 @@ def identities():
         {"engine": "solve"},
         {"engine": "solve", "max_weight": 28, "llr_bits": 5, "llrs_per_beat": 1},
         {"constraint_rows": (0, 1), "max_cycles": 99, "checkers": 2, "frame_buffers": 2},
+        {"metric": "llr"},
+        {"metric": "llr", "margin": 2, "cores": 2, "llrs_per_beat": 32},
     ]
-    return {str(each): identity(Config(load_code("ebch:64,51"), **each)) for each in options}
+    found = {str(each): identity(Config(load_code("ebch:64,51"), **each)) for each in options}
+    return found | {"a coset": identity(Config(load_code("crc:63,56,poly=0x45,xorout=0x7f")))}
 
 
-KINDS = (names, flags, json_keys, manifests, codewords, registers, identities)
+KINDS = (names, flags, json_keys, manifests, codewords, offsets, results, registers, identities)
 
 if __name__ == "__main__":
     lines = (
