@@ -35,10 +35,14 @@ def netlist_name(top: str) -> str:
 
 
 def ports_of(component: wiring.Component) -> dict[str, tuple[str, Signal]]:
-    """The direction and signal of each port, by its Verilog name; clock and reset aside."""
+    """The direction and signal of each port, by its Verilog name; clock and reset aside.
+
+    Verilog has no port without bits, so a member that a configuration leaves empty is left out.
+    """
     return {
         "_".join(map(str, path)): ("input" if member.flow == wiring.In else "output", signal)
         for path, member, signal in component.signature.flatten(component)
+        if len(Value.cast(signal))
     }
 
 

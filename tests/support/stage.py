@@ -1,7 +1,5 @@
 """Runs one pipeline stage alone, in Amaranth's simulator and then as Verilog under cocotb."""
 
-import shutil
-
 import cocotb
 from amaranth import Const, Module, ResetInserter, Value
 from amaranth.lib import data, wiring
@@ -20,7 +18,7 @@ def run_stage(build, script, timeout=20_000):
     repeat every output of every clock.
     """
     stage, clocks = build(), []
-    ports = {name: port for name, port in ports_of(stage).items() if len(Value.cast(port[1]))}
+    ports = ports_of(stage)
     outputs = [name for name, (direction, _) in ports.items() if direction == "output"]
 
     async def bench(ctx):
@@ -41,10 +39,7 @@ def run_stage(build, script, timeout=20_000):
     simulator.add_clock(1e-8)
     simulator.add_testbench(bench)
     simulator.run()
-    quickest = "icarus" if shutil.which("iverilog") else "verilator"  # To compile.
-    run_cocotb(
-        to_verilog(build(), "stage"), "stage", __name__, (clocks, outputs), simulator=quickest
-    )
+    run_cocotb(to_verilog(build(), "stage"), "stage", __name__, (clocks, outputs))
 
 
 def held(stage):
