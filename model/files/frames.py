@@ -45,7 +45,7 @@ def _values(source: Source, row: Row, shape: _Shape) -> Array:
 
 def _text_frames(source: Source, shape: _Shape, variable: str | None) -> Blocks:
     array, seen, indexed = variable, False, False
-    for row in read_tables(source, shape.n):
+    for row in read_tables(source, source.blocks(), shape.n):
         array = row.array if array is None else array
         if row.array != array:
             if variable is None:

@@ -16,7 +16,7 @@ from ..errors import InputError
 from .alist import LISTS, is_alist, read_alist
 from .arrays import MAX_ROWS, Array, check_matrix_shape, choose, read_arrays, read_matrix_market
 from .forms import is_quasi_cyclic, read_quasi_cyclic, refuse_reliability_order
-from .source import Source, in_memory, opened
+from .source import Blocks, Source, in_memory, opened
 from .text import Row, bits_of, counts_up, number_of, read_rows
 
 MAX_TEXT_BYTES = 4 << 20
@@ -70,8 +70,8 @@ def _dense(source: Source, rows: list[Row]) -> Array:
     return np.frombuffer(b"".join(matrix), dtype=np.uint8).reshape(m, n)
 
 
-def _bounded(source: Source) -> Iterator[Row]:
-    for count, row in enumerate(read_rows(source)):
+def _bounded(source: Source, blocks: Blocks) -> Iterator[Row]:
+    for count, row in enumerate(read_rows(source, blocks)):
         if count > 2 * MAX_ROWS:
             raise source.error(f"a matrix may have at most {MAX_ROWS} rows", row.line)
         yield row
@@ -79,13 +79,13 @@ def _bounded(source: Source) -> Iterator[Row]:
 
 def _text_arrays(source: Source, lists: str | None) -> Mapping[str, Any]:
     """Each array of a text by its name: as a matrix, or as rows that are yet to be checked."""
-    data = source.read_all(MAX_TEXT_BYTES)
-    text = "".join("\n".join([*lines, ""]) for _, lines in in_memory(source.name, data).blocks())
+    blocks = list(in_memory(source.name, source.read_all(MAX_TEXT_BYTES)).blocks())
+    text = "".join("\n".join([*lines, ""]) for _, lines in blocks)
     if "%%MatrixMarket" in text[:1000]:
         banner = text.index("%%MatrixMarket")
         return read_matrix_market(source, text[banner:].replace("\xa0", " ").encode())
     refuse_reliability_order(source, text)
-    rows = _bounded(replace(in_memory(source.name, data), titles=source.titles))
+    rows = _bounded(source, blocks)
     head = list(islice(rows, 2))
     if is_quasi_cyclic(head):
         return {"": read_quasi_cyclic(source, [*head, *rows])}

@@ -4,13 +4,16 @@ import codecs
 import io
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..errors import InputError
+
+Blocks = Iterable[tuple[int, list[str]]]
+"""Runs of lines, each with the number of its first."""
 
 MAX_LINE = 4 << 20
 BLOCK_BYTES = 1 << 16
@@ -87,7 +90,7 @@ class Source:
             raise self.error(f"a file of this kind may have at most {limit >> 20} MB")
         return data
 
-    def blocks(self) -> Iterator[tuple[int, list[str]]]:
+    def blocks(self) -> Blocks:
         """The lines that have come so far, with the first one's number, in whatever encoding and
         line ending. It never waits for more while it has a whole line."""
         codec = codecs.getincrementaldecoder(self._encoding() or "utf-8")(errors="replace")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codes.code import MIN_LENGTH
-from .source import Source
+from .source import Blocks, Source
 
 _NUMBER = re.compile(
     r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan)", re.I | re.A
@@ -166,13 +166,13 @@ def _table(lines: list[str], width: int) -> NDArray[np.float64] | None:
     return values if values.shape == (len(lines), width) else None
 
 
-def read_tables(source: Source, width: int | None) -> Iterator[Row | Table]:
+def read_tables(source: Source, blocks: Blocks, width: int | None) -> Iterator[Row | Table]:
     """Each row as soon as it is complete. Comments, titles and empty rows are passed over.
 
     After the first row, stretches of plain rows of ``width`` numbers come as tables, far faster.
     """
     parser, wide, number = _Parser(source), _ColumnBlocks(source), 0
-    for first, lines in source.blocks():
+    for first, lines in blocks:
         if width and parser.begun and parser.between_rows and not wide.blocks:
             if (values := _table(lines, width)) is not None:
                 yield Table(first, parser.array, values)
@@ -197,9 +197,9 @@ def read_tables(source: Source, width: int | None) -> Iterator[Row | Table]:
     yield from wide.joined()
 
 
-def read_rows(source: Source) -> Iterator[Row]:
+def read_rows(source: Source, blocks: Blocks) -> Iterator[Row]:
     """The same, a row at a time."""
-    return (row for row in read_tables(source, None) if isinstance(row, Row))
+    return (row for row in read_tables(source, blocks, None) if isinstance(row, Row))
 
 
 def bits_of(row: Row) -> list[str]:
