@@ -3,7 +3,7 @@
 import operator
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Value
+from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
@@ -26,7 +26,7 @@ class Checkers(wiring.Component):
 
     Every place has its own table of columns, no deeper than the ranks it can hold. The prefix's
     tables and partial syndrome serve all checkers. A column can be used two clocks after it
-    came, and ``columns`` must be idle for a clock before the first batch.
+    came. Rank 0 can be used from the second clock after a reset.
 
     Latency is three clocks, at one batch a clock.
     """
@@ -45,13 +45,14 @@ class Checkers(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         layouts, batch = self._layouts, self.i.payload
-        # Idle clocks write the zero column of rank 0, so the tables need no initial contents.
-        entry = register(m, Mux(self.columns.valid, self.columns.payload.as_value(), 0), "entry")
-        entry = layouts.entry(entry)
+        # A reset writes the zero column of rank 0, so the tables need no initial contents. Nothing
+        # else may write it: unused places read it on every clock.
+        entry, writing = register(m, self.columns.payload, "entry", reset=True), Signal(init=1)
+        m.d.sync += writing.eq(self.columns.valid)
 
         def look_up(rank: Value, name: str) -> Any:
             stored = Cat(entry.column, entry.magnitude, entry.barred)
-            write = (~entry.rank[len(rank) :].any(), entry.rank, stored)
+            write = (writing & ~entry.rank[len(rank) :].any(), entry.rank, stored)
             return _row(layouts)(ram(m, name, write=write, read=rank))
 
         def add(rows: list[Any], name: str) -> Any:
