@@ -4,4 +4,4 @@ The public API is what ``model``, ``hw``, ``sim``, ``synth``, ``boards``, ``expo
 list in ``__all__``. Their submodules are internal.
 """
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

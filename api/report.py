@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from orbgrand import __version__
 from orbgrand.hw import verilog
 from orbgrand.model import Config
 from orbgrand.model.channel import ebn0_points
@@ -24,7 +23,7 @@ from orbgrand.synth import Resources, implement, map_to_cells, tools
 from orbgrand.synth.asic import read_liberty
 from orbgrand.synth.fpga import find_target
 from orbgrand.synth.targets import DEFAULT_TARGET
-from orbgrand.system.cache import cached
+from orbgrand.system.cache import cached, source_digest
 from orbgrand.system.processes import Job, run_jobs
 
 __all__ = ["report"]
@@ -37,7 +36,7 @@ def _simulate(config: Config, text: str, workload: Workload) -> Row:
         figures = measure_throughput(RtlDecoder(config, verilog=text), workload)
         (folder / "figures.json").write_text(json.dumps(asdict(figures)))
 
-    versions = __version__, np.__version__, find_verilator("report").version
+    versions = source_digest("model", "sim"), np.__version__, find_verilator("report").version
     key = [versions, text, config.code.generator.tobytes(), config.code.offset]
     key += [workload.ebn0_db, workload.frames, workload.seed]
     return json.loads((cached("throughput", key, run) / "figures.json").read_text())

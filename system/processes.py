@@ -15,6 +15,7 @@ from subprocess import PIPE
 from typing import Any, TypeVar
 
 from ..model.errors import ToolError, check_range
+from .cache import tool_environment
 
 K = TypeVar("K")
 Job = tuple[K, Callable[[Any], str], Callable[[], Any]]
@@ -51,10 +52,9 @@ def run_tool(
     env: Mapping[str, str] | None = None,
 ) -> bytes:
     """Run a tool without a shell and return its standard output."""
+    env = {**os.environ, **tool_environment(), **(env or {})}
     try:
-        tool = subprocess.Popen(
-            command, cwd=cwd, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=os.environ | dict(env or {})
-        )
+        tool = subprocess.Popen(command, cwd=cwd, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=env)
     except OSError as error:
         raise ToolError(f"cannot run {name}: {error}") from None
     with tool:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .steps import ONE, ZERO, Array, compiled
+from .jit import compiled
+from .steps import ONE, ZERO, Array
 
 
 @compiled

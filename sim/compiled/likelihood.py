@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ...model.soft import EXTRINSIC_LIMIT
-from .steps import ONE, ZERO, Array, compiled, compose, eliminate, inner, no_later, rank_positions
+from .jit import compiled, inner
+from .steps import ONE, ZERO, Array, compose, eliminate, no_later, rank_positions
 
 Scratch = tuple[Array, Array, Array, Array, Array, Array, Array]
 

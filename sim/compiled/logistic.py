@@ -8,18 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .steps import (
-    BUCKETS,
-    ONE,
-    ZERO,
-    Array,
-    compiled,
-    compose,
-    eliminate,
-    inner,
-    no_later,
-    rank_positions,
-)
+from .jit import compiled, inner
+from .steps import BUCKETS, ONE, ZERO, Array, compose, eliminate, no_later, rank_positions
 
 # The table that counts queries has 2^p entries a cell.
 TABLE_CONSTRAINTS = 8

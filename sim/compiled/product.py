@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from .jit import compiled, inner
 from .likelihood import decode_one, scratch_for
-from .steps import ZERO, Array, compiled, inner
+from .steps import ZERO, Array
 
 
 @inner

@@ -6,14 +6,11 @@ A pattern is an array with its size in entry 0, its weight in entry 1, and then 
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from .jit import inner
+
 Array = NDArray[Any]
-compiled = njit(cache=True, nogil=True, error_model="numpy")
-# These allocate nothing. Counting references to their arrays would cost more than their work,
-# and so would passing them.
-inner = njit(cache=True, nogil=True, error_model="numpy", _nrt=False, forceinline=True)
 ONE, ZERO = np.uint64(1), np.uint64(0)
 BUCKETS = 256
 
