@@ -2,15 +2,24 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import (
+    CancelledError,
+    Executor,
+    Future,
+    InvalidStateError,
+    ThreadPoolExecutor,
+)
+from contextlib import contextmanager, suppress
+from functools import partial
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 from threadpoolctl import threadpool_limits
 
 from ...model.errors import InputError, ToolError, check_range
 from ...system.processes import cores, require_package
+
+T = TypeVar("T")
 
 _CONNECT_SECONDS = 10
 # NumPy's version decides which frames a seed means.
@@ -24,18 +33,53 @@ def _check(machine: str, package: str, answer: object) -> None:
         raise ToolError(f"the Dask {machine} has {has}: install {package} {ours} there")
 
 
-class _Cluster:
+class _Task(NamedTuple):
+    call: Callable[[], Any]
+    workers: set[str]
+    attempt: Future[Any]
+
+
+class _Cluster(Executor):
     """Asks each machine for its versions before it is given work. The question is a function of
-    Python's own library, so a machine without orbgrand can still answer."""
+    Python's own library, so a machine without orbgrand can still answer.
+
+    A task may only run on the workers that had answered when it was sent, so one that joins later
+    gets none unasked. If all of a task's workers leave, it is sent again.
+    """
 
     def __init__(self, client: Any) -> None:
         self._client, self._waiting = client, False
         self._checked: set[str] = set()
+        self._tasks: dict[Future[Any], _Task] = {}
         try:
             answer = client.run_on_scheduler(resolve_name, "orbgrand:__version__")
         except ImportError as error:
             answer = error
         _check("scheduler", "orbgrand", answer)
+
+    def _send(self, result: Future[Any], call: Callable[[], Any]) -> None:
+        def pass_on(attempt: Future[Any]) -> None:
+            with suppress(InvalidStateError, CancelledError):
+                if error := attempt.exception():
+                    result.set_exception(error)
+                else:
+                    result.set_result(attempt.result())
+
+        attempt = self._client.get_executor(pure=False, workers=sorted(self._checked)).submit(call)
+        attempt.add_done_callback(pass_on)
+        result.add_done_callback(lambda _: attempt.cancel())
+        self._tasks[result] = _Task(call, self._checked, attempt)
+
+    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+        result: Future[T] = Future()
+        self._send(result, partial(fn, *args, **kwargs))
+        return result
+
+    def _resend_stranded(self) -> None:
+        self._tasks = {result: task for result, task in self._tasks.items() if not result.done()}
+        for result, task in list(self._tasks.items()):
+            if self._checked and not self._checked & task.workers and task.attempt.cancel():
+                self._send(result, task.call)
 
     def width(self) -> int:
         try:
@@ -45,13 +89,16 @@ class _Cluster:
                 for worker, answer in self._client.run(
                     *question, workers=new, on_error="return"
                 ).items():
-                    if not isinstance(answer, OSError):  # Which only means that it has left.
+                    if isinstance(answer, OSError):  # Which only means that it has left.
+                        threads.pop(worker, None)
+                    else:
                         _check(f"worker {worker}", package, answer)
         except OSError as error:
             raise ToolError(f"the Dask scheduler has gone ({error}): restart it") from None
         if not threads and not self._waiting:
             logging.getLogger("orbgrand").info("waiting for a worker to join the cluster")
         self._checked, self._waiting = set(threads), not threads
+        self._resend_stranded()
         return sum(threads.values())
 
 
@@ -79,4 +126,5 @@ def workers(
     except (OSError, ValueError, RuntimeError) as error:
         raise ToolError(f"cannot reach a Dask scheduler at {scheduler!r}: {error}") from None
     with client:
-        yield client.get_executor(pure=False), _Cluster(client).width
+        cluster = _Cluster(client)
+        yield cluster, cluster.width

@@ -14,6 +14,7 @@ from distributed import Client, LocalCluster
 
 from orbgrand.model import Config, ToolError, load_code
 from orbgrand.sim import simulate, simulate_product
+from orbgrand.sim.monte_carlo.workers import workers
 
 pytestmark = pytest.mark.long
 
@@ -64,6 +65,33 @@ def test_a_worker_without_this_version_is_named(setup, message):
             pytest.raises(ToolError, match=message),
         ):
             simulate(CONFIGS, [4], scheduler=address)
+
+
+def test_a_worker_that_joins_later_gets_no_task_before_it_is_refused():
+    other = "import orbgrand; orbgrand.__version__ = '0.1.0'"
+    with LocalCluster(n_workers=1, **LOCAL) as cluster, Client(cluster) as client:
+        address, [ours] = cluster.scheduler_address, client.run(os.getpid).values()
+        with workers(None, address) as (pool, width):
+            assert width() == 1
+            with process("worker", other, "--no-nanny", address):
+                client.wait_for_workers(2, timeout=60)
+                tasks = [pool.submit(os.getpid) for _ in range(50)]
+                assert {task.result(60) for task in tasks} == {ours}
+                with pytest.raises(ToolError, match=r"has orbgrand 0\.1\.0"):
+                    width()
+
+
+def test_a_task_whose_workers_have_all_left_goes_to_a_new_one():
+    with LocalCluster(n_workers=1, **LOCAL) as cluster, Client(cluster) as client:
+        with workers(None, cluster.scheduler_address) as (pool, width):
+            assert width() == 1
+            client.retire_workers(list(client.nthreads()))
+            task = pool.submit(abs, -7)
+            with process("worker", "pass", "--no-nanny", cluster.scheduler_address):
+                deadline = time.monotonic() + 60
+                while not task.done() and time.monotonic() < deadline:
+                    time.sleep(0.1 * (1 + width()))
+                assert task.result(0) == 7
 
 
 def test_a_scheduler_without_orbgrand_is_named(tmp_path):
