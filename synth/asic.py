@@ -12,6 +12,7 @@ from ..model.errors import InputError, ToolError
 from ..system.cache import cached
 from ..system.processes import run_tool
 from . import tools
+from .harness import HARNESS, PORTS_TIMED, harness
 from .resources import Resources
 
 # Without buffering, a reset or an enable with thousands of loads would set the clock.
@@ -89,15 +90,20 @@ def map_to_cells(
     if not nand.get("area"):
         raise InputError(f"{liberty} gives its cells no area")
     driver = min(_map(_INVERTER, "gate", library)[1]["num_cells_by_type"])
-    netlist, design = _map(verilog.encode(), check_name(top), library, driver)
+    program, top = shutil.which("sta") if timing else None, check_name(top)
+    note = f"{'OpenSTA is not installed' if timing else 'synthesis only'}: no clock figure"
+    if program:
+        note = "before layout: no wires, ideal clock"
+        if wrapper := harness(verilog, top):
+            verilog, top, note = verilog + wrapper, HARNESS, f"{note}; {PORTS_TIMED}"
+    netlist, design = _map(verilog.encode(), top, library, driver)
     cells = json.loads((netlist / "generic.json").read_text())["design"]["num_cells_by_type"]
-    program = shutil.which("sta") if timing else None
-    missing = "OpenSTA is not installed" if timing else "synthesis only"
     return Resources(
         target=Path(liberty).name,
         flip_flops=sum(count for cell, count in cells.items() if "DFF" in cell),
         cell_area=design["area"],
         gate_equivalents=round(design["area"] / nand["area"]),
         fmax_mhz=_clock_rate(netlist, top, program) if program else None,
-        note="before layout: no wires, ideal clock" if program else f"{missing}: no clock figure",
+        port_registers=top == HARNESS,
+        note=note,
     )

@@ -10,7 +10,7 @@ from ..hw.emit.names import check_name
 from ..model.errors import InputError, ToolError
 from ..system.cache import cached
 from . import tools
-from .harness import HARNESS, harness
+from .harness import HARNESS, PORTS_TIMED, harness
 from .resources import Resources
 from .targets import DEFAULT_TARGET, TARGETS, Target
 
@@ -93,9 +93,8 @@ def implement(
     family, note = part.family, ""
     if not (route and family.router):
         route, note = False, "synthesis only: no clock figure"
-    elif family.needs_pins:
-        verilog, top = verilog + harness(verilog, check_name(top)), HARNESS
-        note = "includes a register for each port"
+    elif wrapper := harness(verilog, check_name(top), serial=family.needs_pins):
+        verilog, top, note = verilog + wrapper, HARNESS, PORTS_TIMED
     netlist = synthesize(verilog, top, family.synthesis)
     cells = json.loads((netlist / "stat.json").read_text())["design"]["num_cells_by_type"]
 
@@ -106,7 +105,12 @@ def implement(
 
     used = count(family.luts), count(family.flip_flops), count(family.ram_blocks)
     resources = Resources(
-        target=target, luts=used[0], flip_flops=used[1], ram_blocks=used[2], note=note
+        target=target,
+        luts=used[0],
+        flip_flops=used[1],
+        ram_blocks=used[2],
+        note=note,
+        port_registers=top == HARNESS,
     )
     if part.capacity is None:
         return resources

@@ -1,32 +1,40 @@
-"""A wrapper that brings a design with many ports down to three pins, for place and route."""
+"""A wrapper that gives each port of a design a register, so that its paths are timed too."""
 
-import re
+import json
+
+from . import tools
 
 HARNESS = "orbgrand_harness"
+PORTS_TIMED = "the clock rate and the counts include a register for each port"
 
 
-def harness(verilog: str, top: str) -> str:
-    """Verilog that feeds every input of ``top`` from a shift register and folds every output into
-    another, so that no logic can be removed and every path runs between flip-flops."""
-    module = re.search(rf"^module {top}\(.*?^endmodule", verilog, re.DOTALL | re.MULTILINE)
-    declaration = r"^  (input|output) +(?:wire +)?(?:\[(\d+):0\] +)?(\w+)[;,]?$"
-    ports = re.findall(declaration, module[0] if module else "", re.MULTILINE)
+def harness(verilog: str, top: str, *, serial: bool = False) -> str:
+    """Verilog to go after the design's; empty if it has no ``clk`` to put registers on.
+
+    With ``serial`` it needs only three pins: one shift register feeds every input, and every output
+    is folded into another, so that no logic can be removed.
+    """
+    script = "read_verilog -lib design.v; write_json ports.json"
+    listing = tools.yosys(script, {"design.v": verilog.encode()}) / "ports.json"
+    ports = json.loads(listing.read_text())["modules"].get(top, {}).get("ports", {})
+    if ports.pop("clk", None) is None:
+        return ""
     used, connections = {"input": 0, "output": 0}, [".clk(clk)"]
-    for direction, high, name in ports:
-        if name != "clk":
-            width = int(high or 0) + 1
-            connections.append(f".{name}({direction}s[{used[direction]} +: {width}])")
-            used[direction] += width
+    for name, port in ports.items():
+        side, width = "input" if port["direction"] == "input" else "output", len(port["bits"])
+        connections.append(f".\\{name} ({side}s[{used[side]} +: {width}])")
+        used[side] += width
+    inputs, outputs = (f"[{max(1, count) - 1}:0]" for count in used.values())
     return f"""
-module {HARNESS}(input clk, input serial_in, output serial_out);
-  reg [{used["input"] - 1}:0] inputs;
-  wire [{used["output"] - 1}:0] outputs;
-  reg [{used["output"] - 1}:0] folded;
+module {HARNESS}(input clk, input {inputs * (not serial)} in, output {outputs * (not serial)} out);
+  reg {inputs} inputs;
+  wire {outputs} outputs;
+  reg {outputs} held;
   always @(posedge clk) begin
-    inputs <= inputs << 1 | serial_in;
-    folded <= folded >> 1 ^ outputs;
+    inputs <= {"inputs << 1 | in" if serial else "in"};
+    held <= {"held >> 1 ^ outputs" if serial else "outputs"};
   end
-  assign serial_out = folded[0];
+  assign out = held{"[0]" * serial};
   {top} core({", ".join(connections)});
 endmodule
 """

@@ -14,6 +14,8 @@ class Resources:
         gate_equivalents: That area over the area of the library's two-input NAND.
         fmax_mhz: The highest clock rate after routing, or from static timing of the cells.
         fits: Whether the part has room for the design.
+        port_registers: Whether each port was given a register, so that the clock rate covers its
+            paths. The counts then include those registers.
         note: What is missing from the figures, and why.
     """
 
@@ -25,4 +27,5 @@ class Resources:
     gate_equivalents: int | None = None
     fmax_mhz: float | None = None
     fits: bool | None = None
+    port_registers: bool = False
     note: str = ""

@@ -71,6 +71,14 @@ def test_ice40_is_routed_inside_a_harness():
     assert result.ram_blocks == 1 and result.flip_flops >= 48 and 20 < result.fmax_mhz < 300
 
 
+def test_a_path_from_a_port_sets_the_clock_rate():
+    deep = "module deep(input clk, input [19:0] a, output reg y); reg z; always @(posedge clk) "
+    deep += "begin z <= a[19:10] / a[3:0] == a[9:0]; y <= z; end endmodule"
+    result = implement(deep, "deep")
+    assert result.port_registers and "include a register for each port" in result.note
+    assert result.flip_flops == 20 + 2 + 1 and result.fmax_mhz < 100
+
+
 def test_a_design_that_does_not_fit_says_by_how_much():
     result = implement(COUNTER % 8191, "counter", target="ice40-up5k")
     assert not result.fits and result.fmax_mhz is None
@@ -82,6 +90,7 @@ def test_xilinx_counts():
     assert result.ram_blocks == 2 and result.luts >= 16 and "no clock figure" in result.note
 
 
+@pytest.mark.long
 def test_standard_cells(orbgrand):
     needs(OSU018.exists() and shutil.which("sta"), "qflow-tech-osu018 or opensta")
     shutil.copy(OSU018, "my cells; exit.lib")
