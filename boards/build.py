@@ -78,9 +78,9 @@ def build_bitstream(
         raise InputError(f"the board must be one of {', '.join(BOARDS)}, not {board!r}")
     if config.programmable:
         raise InputError("the serial link cannot load a code: leave out --programmable")
-    if config.soft_output or config.emit != "word" or config.inline_status:
+    if config.soft_output or config.emit != "word" or config.status_in_data:
         raise InputError(
-            "the serial link is fixed: leave out --soft-output, --emit and --inline-status"
+            "the serial link is fixed: leave out --soft-output, --emit, --inline-status and --dma"
         )
     require_package("amaranth-boards", "boards")
     chosen = BOARDS[board] if isinstance(board, str) else board

@@ -11,7 +11,7 @@ from ..hw.blocks.logic import pick
 from ..hw.blocks.storage import rom
 from ..hw.buses.axis import axi_stream, word_stream
 from ..model.config import Config
-from ..model.packets import beats_of, expected_output, packet, planted
+from ..model.packets import beats_of, expected_outputs, packet, planted
 
 # The ranks that are wrong in each frame.
 _ERRORS = ((), (2,), (1, 3, 4))
@@ -46,8 +46,8 @@ class SelfTest(wiring.Component):
             m.d.sync += [sent.eq(sent + 1), self.llrs.tvalid.eq(0)]
 
         actual = Cat(self.word.tuser, self.word.tdata)
-        outputs = (expected_output(config, frame) for frame in frames)
-        expected = (Const(user | word << 32, len(actual)) for word, user, _ in outputs)
+        outputs = expected_outputs(config, frames)
+        expected = (Const(each.tuser | each.tdata << 32, len(actual)) for each in outputs)
         m.d.comb += [self.word.tready.eq(1), self.done.eq(received == len(frames))]
         with m.If(self.word.tvalid):
             m.d.sync += received.eq(received + 1)

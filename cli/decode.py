@@ -18,7 +18,7 @@ from ..model import Config, InputError
 from ..model.files.frames import RAW_FORMATS
 from ..model.files.llrs import read_llr_blocks
 from ..model.mismatch import SAMPLE_FRAMES, mismatch
-from ..model.status import FOUND, LATE, WEIGHT_SHIFT, Answer, DecodedFrames, answer
+from ..model.status import FOUND, LATE, WEIGHT_SHIFT, Answer, DecodedFrames, answers
 from .options import add_design_options, config_from
 from .tables import bit_lines
 
@@ -77,7 +77,7 @@ def _model(config: Config, file: str) -> Backend:
         nonlocal llrs
         llrs += frames.size
         if llrs <= _FEW_LLRS:
-            return DecodedFrames.of([answer(config, frame) for frame in frames])
+            return answers(config, frames)
         from ..sim.bulk import decode_frames
 
         return decode_frames(config, frames)

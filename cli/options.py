@@ -38,6 +38,7 @@ _FIXED = (
     "list_size",
     "emit",
     "inline_status",
+    "dma",
 )
 # In a list of both metrics, these options go only to the metric that has them.
 _ONLY_FOR = {"logistic": ("engine", "constraints", "constraint_rows", "budget"), "llr": ("margin",)}
@@ -162,6 +163,9 @@ def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...
     group.add_argument("--emit", choices=EMITS, help="what m_axis_tdata carries (default: word)")
     group.add_argument(
         "--inline-status", action="store_true", help="repeat tuser at the top of m_axis_tdata"
+    )
+    group.add_argument(
+        "--dma", action="store_true", help="many frames a packet, and the status in m_axis_tdata"
     )
 
 

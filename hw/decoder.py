@@ -100,7 +100,7 @@ class Decoder(wiring.Component):
             wiring.connect(m, cores[0].o, output.corrections)
 
         wiring.connect(m, words.o, output.words)
-        if config.emit == "word" and not config.inline_status:
+        if config.emit == "word" and not config.status_in_data:
             wiring.connect(m, output.m_axis, wiring.flipped(self.m_axis))
         else:
             m.submodules.formatter = formatter = Formatter(config)

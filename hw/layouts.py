@@ -54,6 +54,8 @@ class Layouts:
 
         # A frame's seat is a frame buffer, and on a narrow bus the core that it belongs to.
         seat = {"slot": self.slot, "core": config.cores}
+        # Whether more frames follow in the same packet. Only a DMA's can, so else it has no bits.
+        packet = {"continued": int(config.dma)}
         self.beat = StructLayout(
             {
                 "magnitudes": ArrayLayout(self.magnitude, lanes),
@@ -62,6 +64,7 @@ class Layouts:
                 **seat,
                 "last": 1,
                 "misframed": 1,
+                **packet,
                 # For soft output: the lanes past the code's end, and the beat that holds that end.
                 "spare": lanes * config.soft_output,
                 "closing": int(config.soft_output),
@@ -70,7 +73,7 @@ class Layouts:
         # ``weight`` is the rank that triage has flipped in ``hard``, if any.
         flipped = bits_for(geometry.triage_reach) if geometry.triage_reach else 0
         self.word = StructLayout(
-            {"hard": config.code.n, "misframed": 1, "searched": 1, "weight": flipped}
+            {"hard": config.code.n, "misframed": 1, "searched": 1, "weight": flipped, **packet}
         )
         self.job = StructLayout({"syndrome": self.column, **seat})
         self.magnitudes = ArrayLayout(self.magnitude, config.code.n)

@@ -36,6 +36,12 @@ def _check_choice(name: str, value: object, choices: tuple[object, ...]) -> None
         raise InputError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")
 
 
+def bus_bytes(bits: int, more: int = 0, *, dma: bool = False) -> int:
+    """The narrowest ``tdata`` for these bits and ``more`` bytes. A DMA takes only powers of two."""
+    size = max(1, -(-bits // 8)) + more
+    return 1 << (size - 1).bit_length() if dma else size
+
+
 @dataclass(frozen=True)
 class Config:
     """Everything that determines a decoder.
@@ -63,6 +69,8 @@ class Config:
         list_size: The candidates that soft output is drawn from.
         emit: Whether ``m_axis_tdata`` carries the ``word`` or its ``message``.
         inline_status: ``m_axis_tdata`` also carries ``tuser``, above its last byte.
+        dma: A packet holds any number of frames, and ``m_axis_tdata`` carries ``tuser`` in a
+            power of two of bytes.
     """
 
     code: Code
@@ -85,6 +93,7 @@ class Config:
     list_size: int | None = None
     emit: str = "word"
     inline_status: bool = False
+    dma: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.code, Code):
@@ -221,6 +230,7 @@ class Config:
         used: dict[str, object] = {"cores": self.cores} if self.cores > 1 else {}
         used |= {"emit": self.emit} if self.emit != "word" else {}
         used |= {"inline_status": True} if self.inline_status else {}
+        used |= {"dma": True} if self.dma else {}
         return used | self.rule
 
     @property
@@ -232,6 +242,16 @@ class Config:
     def output_bits(self) -> int:
         """The bits of ``m_axis_tdata`` that the word or the message takes."""
         return self.code.k if self.emit == "message" else self.code.n
+
+    @property
+    def status_in_data(self) -> bool:
+        """Whether ``m_axis_tdata`` repeats ``tuser``, above the word's last byte."""
+        return self.inline_status or self.dma
+
+    @property
+    def output_bytes(self) -> int:
+        """The width of ``m_axis_tdata``."""
+        return bus_bytes(self.output_bits, 4 * self.status_in_data, dma=self.dma)
 
     @property
     def beats(self) -> int:

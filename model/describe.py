@@ -45,6 +45,7 @@ def describe(config: Config) -> dict[str, Any]:
         "list_size": config.rule.get("list_size"),
         "emit": config.emit,
         "inline_status": config.inline_status,
+        "dma": config.dma,
         "offset": bit_string(code.offset, code.n),
         "message_positions": code.message_positions,
         "skipped_lines": code.skipped,

@@ -1,14 +1,32 @@
 """Frames as the packets of a bus, well framed or not, and the beat that answers each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import gf2
-from .config import Config
+from .config import Config, bus_bytes
 from .order import Pattern
-from .status import MISFRAMED, Answer, answer
+from .status import MISFRAMED, DecodedFrames, answers
+
+
+class Output(NamedTuple):
+    """A frame's beat on ``m_axis``, and its share of the soft stream."""
+
+    tdata: int
+    tuser: int
+    tlast: bool
+    soft: bytes = b""
+
+
+class Outputs(NamedTuple):
+    """The same for many frames, with a row each. ``tdata`` and ``soft`` are bytes."""
+
+    tdata: NDArray[np.uint8]
+    tuser: NDArray[np.uint32]
+    tlast: NDArray[np.bool_]
+    soft: NDArray[np.int8]
 
 
 def packet(config: Config, llrs: ArrayLike) -> bytes:
@@ -17,27 +35,75 @@ def packet(config: Config, llrs: ArrayLike) -> bytes:
     return data + b"\xff" * (-len(data) % config.llrs_per_beat)
 
 
+def frames_in(config: Config, packets: Iterable[bytes]) -> list[tuple[bytes, bool]]:
+    """Each frame's bytes, and whether it ends its packet. Only a DMA's packets hold several."""
+    if not config.dma:
+        return [(data, True) for data in packets]
+    size = config.beats * config.llrs_per_beat
+    return [
+        (data[start : start + size], start + size >= len(data))
+        for data in packets
+        for start in range(0, len(data), size)
+    ]
+
+
 def is_well_framed(config: Config, data: bytes) -> bool:
-    """Whether a packet has as many beats as a frame."""
+    """Whether a frame has as many beats as it should."""
     return len(data) == config.beats * config.llrs_per_beat
 
 
 def llrs_of(config: Config, data: bytes) -> NDArray[np.int8]:
-    """The LLRs in a packet, less spare bytes and excess."""
+    """The LLRs in a frame, less spare bytes and excess."""
     return np.frombuffer(data, dtype=np.int8)[: config.code.n]
 
 
-def expected_output(config: Config, data: bytes) -> tuple[int, int, bytes]:
-    """The ``tdata``, the ``tuser`` and the soft packet, if any, that a packet must give."""
-    llrs, size = llrs_of(config, data), config.soft_output * config.beats * config.llrs_per_beat
-    hard = np.pad(llrs < 0, (0, config.code.n - len(llrs))).astype(np.uint8)
-    word, user, extrinsic = Answer(hard, MISFRAMED)
-    if is_well_framed(config, data):
-        word, user, extrinsic = answer(config, llrs)
-    soft = b"" if extrinsic is None else extrinsic.tobytes()
-    data_bits = gf2.pack(config.code.message(word) if config.emit == "message" else word)
-    status = user * config.inline_status << 8 * -(-config.output_bits // 8)
-    return data_bits | status, user, soft.ljust(size, b"\0")
+def _widened(rows: NDArray[Any], width: int) -> NDArray[Any]:
+    return np.pad(rows, [(0, 0), (0, width - rows.shape[1])])
+
+
+def output_arrays(
+    config: Config,
+    packets: Iterable[bytes],
+    decoder: Callable[[Config, NDArray[np.int8]], DecodedFrames] = answers,
+    core: Config | None = None,
+) -> Outputs:
+    """What packets must give. ``core`` is the programmable one that ``config`` is loaded into."""
+    core, n = core or config, config.code.n
+    frames, tlast = zip(*frames_in(config, packets), strict=True)
+    llrs = np.frombuffer(b"".join(each[:n].ljust(n, b"\0") for each in frames), np.int8)
+    llrs, sound = llrs.reshape(-1, n), [is_well_framed(config, each) for each in frames]
+    words, tuser = (llrs < 0).astype(np.uint8), np.full(len(llrs), MISFRAMED, "<u4")
+    soft = np.zeros((len(llrs), config.soft_output * config.beats * config.llrs_per_beat), np.int8)
+    if any(sound):
+        results = decoder(config, llrs[sound])
+        words[sound], tuser[sound], soft[sound, :n] = (
+            results.words,
+            results.tuser,
+            results.extrinsic,
+        )
+    bits = config.code.message(words) if core.emit == "message" else words
+    data = _widened(np.packbits(bits, axis=1, bitorder="little"), bus_bytes(core.output_bits))
+    status = tuser.view(np.uint8).reshape(-1, 4)[:, : 4 * core.status_in_data]
+    tdata = _widened(np.hstack([data, status]), core.output_bytes)
+    return Outputs(tdata, tuser, np.array(tlast), soft)
+
+
+def expected_outputs(
+    config: Config, packets: Iterable[bytes], core: Config | None = None
+) -> list[Output]:
+    """The same from the golden model, frame by frame."""
+    return [
+        Output(int.from_bytes(data.tobytes(), "little"), int(user), bool(last), soft.tobytes())
+        for data, user, last, soft in zip(*output_arrays(config, packets, core=core), strict=True)
+    ]
+
+
+def soft_packets(outputs: Iterable[Output]) -> list[bytes]:
+    """The packets of the soft stream; none without soft output."""
+    packets = [b""]
+    for output in outputs:
+        packets[-1:] = [packets[-1] + output.soft] + [b""] * output.tlast
+    return [each for each in packets if each]
 
 
 def beats_of(width: int, packets: Sequence[bytes]) -> list[tuple[int, bool]]:

@@ -1,5 +1,6 @@
 """What the decoder's ports say of a frame."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -74,3 +75,8 @@ def answer(config: Config, llrs: ArrayLike) -> Answer:
     user = FOUND | sum(kept[0]) << WEIGHT_SHIFT if kept else 0
     soft = extrinsic_llrs(frame, kept) if config.soft_output else None
     return Answer(frame.flipped(kept[0] if kept else ()), user | LATE * late, soft)
+
+
+def answers(config: Config, llrs: Iterable[ArrayLike]) -> DecodedFrames:
+    """The same for one or more frames."""
+    return DecodedFrames.of([answer(config, frame) for frame in llrs])

@@ -14,7 +14,7 @@ from ..buses.axis import whole_bytes, word_stream
 
 def output_stream(config: Config) -> wiring.Signature:
     """The decoder's ``m_axis``."""
-    return word_stream(whole_bytes(config.output_bits) + 32 * config.inline_status)
+    return word_stream(8 * config.output_bytes)
 
 
 class Formatter(wiring.Component):
@@ -39,8 +39,8 @@ class Formatter(wiring.Component):
         m.d.comb += [
             self.i.tready.eq(advance),
             self.o.tvalid.eq(delay(m, self.i.tvalid, clocks, "valid", enable=advance, reset=True)),
-            self.o.tdata.eq(Cat(data, spare, user)),
+            self.o.tdata.eq(Cat(data, spare, user if config.status_in_data else ())),
             self.o.tuser.eq(user),
-            self.o.tlast.eq(1),
+            self.o.tlast.eq(delay(m, self.i.tlast, clocks * config.dma, "last", enable=advance)),
         ]
         return m

@@ -50,6 +50,6 @@ class Output(wiring.Component):
             axis.tvalid.eq(register(m, complete, "valid", enable=advance, reset=True)),
             axis.tdata.eq(register(m, data, "data", enable=advance)),
             axis.tuser.eq(register(m, user, "user", enable=advance)),
-            axis.tlast.eq(1),
+            axis.tlast.eq(~register(m, word.continued, "continued", enable=advance).any()),
         ]
         return m

@@ -40,7 +40,7 @@ class SoftOutput(wiring.Component):
 
     def _replay(self, m: Module) -> Any:
         layouts = self._layouts
-        fields = ("magnitudes", "signs", "spare", "closing", "last")
+        fields = ("magnitudes", "signs", "spare", "closing", "last", "continued")
         stored = StructLayout({name: layouts.beat[name].shape for name in fields})
         # One more frame than the decoder holds: its word may have left before its LLRs.
         depth = (layouts.geometry.capacity + 1) * layouts.beats
@@ -94,9 +94,10 @@ class SoftOutput(wiring.Component):
         # A loaded code that is shorter than the core's has beats with no position at all.
         valid = self.busy & llrs.valid & ~beat.spare[0]
         lanes = range(min(layouts.lanes, layouts.config.code.n))
+        last = beat.closing & ~beat.continued.any()
         m.d.comb += [
             axis.tdata.eq(Cat(self._lane(m, lane, beat, frame, advance) for lane in lanes)),
             axis.tvalid.eq(delay(m, valid, _LATENCY, "valid", enable=advance, reset=True)),
-            axis.tlast.eq(delay(m, beat.closing, _LATENCY, "last", enable=advance)),
+            axis.tlast.eq(delay(m, last, _LATENCY, "last", enable=advance)),
         ]
         return m

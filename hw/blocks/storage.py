@@ -9,7 +9,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from .logic import bits_for, pick, register
-from .streams import flow
+from .streams import flow, occupancy
 
 DISTRIBUTED_DEPTH = 32
 """The deepest RAM that costs few enough LUTs as distributed RAM."""
@@ -82,12 +82,12 @@ class Queue(wiring.Component):
         m = Module()
         tail = Signal(range(self._depth))
         head = Signal(range(self._depth))
-        level = Signal(range(self._depth + 1))
-        waiting = Signal()
         push = Signal()
         pop = Signal()
         room = Signal(init=1)
         advance = ~self.o.valid | self.o.ready
+        held = occupancy(m, push, pop, self._depth, "held")
+        waiting = ~held.empty
         m.d.comb += [push.eq(self.i.valid & room), pop.eq(waiting & advance)]
 
         # The free entry at the tail takes every input, so the write enable need not wait for
@@ -105,14 +105,9 @@ class Queue(wiring.Component):
             m.d.sync += tail.eq(tail + 1)
         with m.If(pop):
             m.d.sync += head.eq(head + 1)
-        with m.If(push != pop):
-            m.d.sync += [
-                level.eq(level + (pop.replicate(len(level)) | 1)),
-                waiting.eq(push | (level != 1)),
-            ]
         with m.If(advance):
             m.d.sync += self.o.valid.eq(fetched)
         if not self._always_ready:
-            m.d.sync += room.eq(level < self._depth - 1)
+            m.d.sync += room.eq(held.level < self._depth - 1)
             m.d.comb += self.i.ready.eq(room)
         return m

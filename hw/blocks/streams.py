@@ -1,6 +1,6 @@
 """Streams without back-pressure, and the counting that makes them safe."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -13,8 +13,22 @@ def flow(shape: Any) -> wiring.Signature:
     return wiring.Signature({"valid": wiring.Out(1), "payload": wiring.Out(shape)})
 
 
-def occupancy(m: Module, enter: Value, leave: Value, room: int, name: str) -> tuple[Signal, Signal]:
-    """Count what is inside something; return flip-flops that say it is empty, and full."""
+def awake(m: Module) -> Signal:
+    """Low from a reset's first clock edge until a clock after it. A port's ``ready`` must wait for
+    it, or a sender that leaves its reset sooner would lose beats."""
+    return register(m, Const(1), "awake", reset=True)
+
+
+class Occupancy(NamedTuple):
+    """A count, and whether it is at either end. All three are flip-flops."""
+
+    level: Signal
+    empty: Signal
+    full: Signal
+
+
+def occupancy(m: Module, enter: Value, leave: Value, room: int, name: str) -> Occupancy:
+    """Count what is inside something."""
     level = Signal(range(room + 1), name=f"{name}_level")
     empty, full = Signal(name=f"{name}_empty", init=1), Signal(name=f"{name}_full")
     # Only the enable waits for ``enter``, which tends to come late in the clock.
@@ -24,7 +38,7 @@ def occupancy(m: Module, enter: Value, leave: Value, room: int, name: str) -> tu
             empty.eq(leave & (level == 1)),
             full.eq(~leave & (level == room - 1)),
         ]
-    return empty, full
+    return Occupancy(level, empty, full)
 
 
 def next_seat(m: Module, advance: Value, cores: int, slot_bits: int) -> tuple[Value, Signal]:

@@ -8,7 +8,7 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.logic import below, register
-from ..blocks.streams import flow
+from ..blocks.streams import awake, flow
 from ..layouts import Layouts
 from .registers import ADDRESS_BITS, CAPACITY, COLUMNS, CONTROL, COSET, LIMIT, SHAPE, word_count
 
@@ -71,10 +71,10 @@ class RegisterPort(wiring.Component):
         with m.Elif(bus.bready):
             m.d.sync += bus.bvalid.eq(0)
 
-        m.d.comb += bus.arready.eq(~bus.rvalid)
+        m.d.comb += bus.arready.eq(awake(m) & ~bus.rvalid)
         with m.If(bus.rvalid):
             m.d.sync += bus.rvalid.eq(~bus.rready)
-        with m.Elif(bus.arvalid):
+        with m.Elif(bus.arvalid & bus.arready):
             control, capacity = (bus.araddr[2:] == each >> 2 for each in (CONTROL, CAPACITY))
             m.d.sync += [
                 bus.rvalid.eq(1),

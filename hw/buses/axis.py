@@ -3,6 +3,8 @@
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...model.config import bus_bytes
+
 
 def axi_stream(data_bits: int, *, user_bits: int = 0) -> wiring.Signature:
     """The signals of an AXI4-Stream, as its sender sees them."""
@@ -12,7 +14,7 @@ def axi_stream(data_bits: int, *, user_bits: int = 0) -> wiring.Signature:
 
 def whole_bytes(bits: int) -> int:
     """The narrowest ``tdata`` that holds this many bits."""
-    return 8 * max(1, -(-bits // 8))
+    return 8 * bus_bytes(bits)
 
 
 def word_stream(n: int) -> wiring.Signature:

@@ -32,7 +32,7 @@ def component_of(config: Config, top: str, asic: bool = False) -> wiring.Compone
     if top == "encoder":
         if config.programmable:
             raise InputError("the encoder is built for one code: leave out --programmable")
-        return Encoder(config.code)
+        return Encoder(config.code, dma=config.dma)
     return Decoder(config, asic=asic) if top == "decoder" else PatternSource(config)
 
 

@@ -1,6 +1,7 @@
 """What each generated top says about itself and its ports."""
 
 from ...model.config import Config
+from ..buses.axis import whole_bytes
 
 Prose = tuple[str, dict[str, str]]
 """A summary, and a note for each bus or lone port."""
@@ -23,11 +24,14 @@ def decoder_prose(config: Config) -> Prose:
             f"weight {limit.weight}."
         )
     bit = "position" if config.emit == "word" else "message bit"
-    inline = " Its top 32 bits repeat tuser." * config.inline_status
+    at = whole_bytes(config.output_bits)
+    inline = f" Bits {at + 31}:{at} repeat tuser." * config.status_in_data
+    inline += " Only the word of a packet's last frame has tlast." * config.dma
+    ending = "A packet holds any number of frames" if config.dma else "tlast ends it"
     notes = {
         "s_axis": (
             f"AXI4-Stream of LLRs. A frame is {config.beats} beats of {lanes} signed bytes, the "
-            "lowest position in the lowest byte, and tlast ends it. Negative means bit 1. "
+            f"lowest position in the lowest byte. {ending}. Negative means bit 1. "
             f"Magnitudes saturate at {config.max_magnitude}."
         ),
         "m_axis": (
@@ -42,7 +46,7 @@ def decoder_prose(config: Config) -> Prose:
     if config.soft_output:
         notes["m_axis_soft"] = (
             f"AXI4-Stream of extrinsic LLRs from the {config.kept} best codewords: a packet for "
-            "each frame, in the input's format. An abandoned or misframed frame gives zeros."
+            "each input packet, in its format. An abandoned or misframed frame gives zeros."
         )
     if config.programmable:
         notes["s_axil"] = "AXI4-Lite, to load another code. The data sheet has the registers."
@@ -70,6 +74,6 @@ def encoder_prose(config: Config) -> Prose:
     n, k = config.code.n, config.code.k
     return f"It turns messages of {k} bits into words of {n}, one a clock.", {
         "s_axis": "AXI4-Stream of messages, a beat each. Bit i of tdata is message bit i. "
-        "Spare bits and tlast are ignored.",
+        f"Spare bits are ignored, and tlast is {'passed on' if config.dma else 'too'}.",
         "m_axis": "AXI4-Stream of words, a beat each. Bit i of tdata is position i.",
     }

@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.logic import below, negated, register, wire
-from ..blocks.streams import flow, next_seat, occupancy
+from ..blocks.streams import awake, flow, next_seat, occupancy
 from ..buses.axis import axi_stream
 from ..layouts import Layouts
 
@@ -24,7 +24,8 @@ class Ingest(wiring.Component):
     """Turns whatever arrives into frames of exactly ⌈n/L⌉ beats, so no later stage has a bad case.
 
     A short frame is padded and the excess of a long one is dropped; both are marked ``misframed``.
-    Padding has the highest magnitude, so it ranks behind every real position.
+    Padding has the highest magnitude, so it ranks behind every real position. Behind a DMA a frame
+    also ends with its last beat, so none is too long.
 
     Latency is two clocks, at a beat a clock. ``tready`` is low while a short frame is padded, and
     between frames while all buffers are taken; ``release`` gives one back. ``next_index``
@@ -56,9 +57,10 @@ class Ingest(wiring.Component):
         padding = Signal()
         excess = Signal()
         accept = wire(m, axis.tvalid & axis.tready, "accept")
-        emit = wire(m, padding | accept & (~at_end | axis.tlast), "emit")
+        ends = Signal()  # The beat on the bus is its frame's last.
+        emit = wire(m, padding | accept & (~at_end | ends), "emit")
         finish = wire(m, emit & at_end, "finish")
-        none_held, full = occupancy(m, finish, self.release, layouts.geometry.capacity, "frames")
+        held = occupancy(m, finish, self.release, layouts.geometry.capacity, "frames")
         core, slot = next_seat(m, finish, 1 if config.wide else config.cores, layouts.slot)
 
         paused, misframed, closing = Const(0), padding | excess, at_end
@@ -73,17 +75,20 @@ class Ingest(wiring.Component):
                 m.d.sync += past.eq(~at_end & (past | at_last))
             with m.If(finish):
                 m.d.sync += between.eq(1)
-            m.d.comb += self.empty.eq(between & none_held)
+            m.d.comb += self.empty.eq(between & held.empty)
             closing = at_last
             paused = self.pause & between
             ended_wrong = register(m, ~at_last, "ended_wrong", enable=~padding)
             misframed = Mux(padding, ended_wrong, excess | ~at_last)
             last_lane = self.last_position[: layouts.lane_index]
             spare = Mux(past, -1, Mux(at_last, Cat(0, ~below(last_lane, lanes - 1)), 0))[:lanes]
-        m.d.comb += axis.tready.eq(~padding & ~full & ~paused)
+        m.d.comb += [
+            axis.tready.eq(awake(m) & ~padding & ~held.full & ~paused),
+            ends.eq(axis.tlast | closing & config.dma),
+        ]
 
         with m.If(accept):
-            m.d.sync += [padding.eq(axis.tlast), excess.eq(at_end)]
+            m.d.sync += [padding.eq(ends), excess.eq(at_end)]
         with m.If(finish):
             m.d.sync += [
                 index.eq(0),
@@ -105,6 +110,8 @@ class Ingest(wiring.Component):
             beat.spare.eq(spare),
             beat.closing.eq(closing),
         ]
+        with m.If(~padding):
+            m.d.sync += beat.continued.eq(~axis.tlast)
         padded = register(m, Mux(padding, -1, spare)[:lanes], "padded")
         valid = register(m, emit, "valid", reset=True)
 

@@ -63,6 +63,7 @@ class SyndromeUnit(wiring.Component):
             self.words.valid.eq(complete),
             self.words.payload.hard.eq(hard),
             self.words.payload.misframed.eq(beats[4].misframed),
+            self.words.payload.continued.eq(beats[4].continued),
             self.words.payload.searched.eq(searched),
             self.jobs.valid.eq(complete & searched),
             self.jobs.payload.syndrome.eq(register(m, total, "syndrome")),

@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ...model.config import Config
 from ...model.errors import InputError
 from ..blocks.logic import register
+from ..blocks.streams import awake
 from ..buses.axis import axi_stream, whole_bytes
 from ..engines.filter import tested_bits
 from ..layouts import Layouts
@@ -37,7 +38,7 @@ class PatternSource(wiring.Component):
             raise InputError(
                 "the generator alone sends one pattern a beat by the filter engine's method: "
                 "leave out --engine, --metric, --soft-output, --checkers, --cores, --max-cycles, "
-                "--programmable, --emit and --inline-status"
+                "--programmable, --emit, --inline-status and --dma"
             )
         self.config = config
         super().__init__(
@@ -61,7 +62,7 @@ class PatternSource(wiring.Component):
         fields = register(m, self.s_axis.tdata, "fields", enable=~running)
         batch, advance = patterns.o.payload, ~out.tvalid | out.tready
         m.d.comb += [
-            self.s_axis.tready.eq(~running & ~closing),
+            self.s_axis.tready.eq(awake(m) & ~running & ~closing),
             patterns.start.eq(1),
             patterns.limit.eq(layouts.limit.const(layouts.limit_fields(config.limit.last))),
             patterns.alternate.eq(config.checks.all_ones),

@@ -79,7 +79,7 @@ class Backlog(wiring.Component):
     def _has_room(self, m: Module, core: int) -> Any:
         inner, name = self._layouts.core, f"core{core}"
         dealt = self.dealt.valid & self.dealt.payload[core]
-        _, full = occupancy(m, dealt, self.release[core], inner.slots, name)
+        full = occupancy(m, dealt, self.release[core], inner.slots, name).full
         loading = Signal(max(0, inner.beats - 2), name=f"{name}_loading")  # A thermometer.
         m.d.sync += loading.eq(Mux(dealt, -1, loading[1:]))
         return ~full & ~loading[:1].any()

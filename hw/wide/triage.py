@@ -121,8 +121,8 @@ class Triage(wiring.Component):
         out = self.settled_words.payload
         m.d.comb += [
             self.settled_words.valid.eq(valid),
+            out.eq(word),
             out.hard.eq(word.hard ^ Mux(easy, one_hot(position, len(word.hard)), 0)),
-            out.misframed.eq(word.misframed),
             out.searched.eq(word.searched & ~easy),
             out.weight.eq(Mux(easy, rank, 0)),
             self.hard_jobs.valid.eq(valid & out.searched),

@@ -17,7 +17,8 @@ def record_amaranth(
 ) -> Recording:
     """Send packets through a decoder or an encoder, for at most ``timeout`` clocks."""
     source, sink, soft = design.s_axis, design.m_axis, getattr(design, "m_axis_soft", None)
-    watched = sink.tdata, getattr(sink, "tuser", Const(0)), *getattr(design, "traces", ())
+    watched = sink.tdata, getattr(sink, "tuser", Const(0)), sink.tlast
+    traced = getattr(design, "traces", ())
     recording = Recording()
 
     async def bench(ctx: Any) -> None:
@@ -35,13 +36,13 @@ def record_amaranth(
                 ctx.set(soft.tready, rng.random() >= traffic.stall)
                 if ctx.get(soft.tvalid & soft.tready):
                     recording.note_soft(ctx.get(soft.tdata), len(soft.tdata), ctx.get(soft.tlast))
-            _, _, taken, sent, word, user, *traces = await ctx.tick().sample(
-                source.tready, sink.tvalid & sink.tready, *watched
+            _, _, taken, sent, *seen = await ctx.tick().sample(
+                source.tready, sink.tvalid & sink.tready, *watched, *traced
             )
             offering = offering and not taken
             if sent:
-                recording.outputs.append((recording.clocks, word, user))
-            recording.note(traces)
+                recording.note_word(*seen[:3])
+            recording.note(seen[3:])
             recording.clocks += 1
 
     simulator = Simulator(design)

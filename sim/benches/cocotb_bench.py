@@ -60,7 +60,7 @@ async def record(dut: Any) -> None:
         recording.note(int(str(trace.value).translate(known), 2) for trace in traces)
         if dut.m_axis_tvalid.value and dut.m_axis_tready.value:
             user = int(dut.m_axis_tuser.value) if has_user else 0
-            recording.outputs.append((recording.clocks, int(dut.m_axis_tdata.value), user))
+            recording.note_word(int(dut.m_axis_tdata.value), user, int(dut.m_axis_tlast.value))
         if soft and dut.m_axis_soft_tvalid.value and dut.m_axis_soft_tready.value:
             data = dut.m_axis_soft_tdata
             recording.note_soft(int(data.value), len(data), int(dut.m_axis_soft_tlast.value))

@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import chain, count, zip_longest
 from operator import itemgetter
 from typing import Any
 
@@ -21,7 +21,7 @@ from ...model.cycles.window_queue import Cycle
 from ...model.cycles.windows import TestedWindow, Window
 from ...model.frame import Frame
 from ...model.order import Pattern
-from ...model.packets import is_well_framed, llrs_of
+from ...model.packets import Output, frames_in, is_well_framed, llrs_of, soft_packets
 from .exchange import Exchange
 from .traffic import Recording
 
@@ -146,19 +146,18 @@ def _search_mismatches(
         yield Mismatch(trace[at][0], len(packets), 0, "no search", "a search")
 
 
-def output_mismatches(
-    expected: Sequence[tuple[int, int, bytes]], recording: Recording
-) -> Iterator[Mismatch]:
+def output_mismatches(expected: Sequence[Output], recording: Recording) -> Iterator[Mismatch]:
     """The words and soft packets that differ from those ``expected``, or are missing or surplus."""
 
     def show(output: Any) -> str:
         if output and len(output) == 1:
             return f"soft output {list(memoryview(output[0]).cast('b'))}"
-        return f"tdata {output[0]:#x}, tuser {output[1]:#010x}" if output else "nothing"
+        return "tdata {:#x}, tuser {:#010x}, tlast {:d}".format(*output) if output else "nothing"
 
-    words = zip_longest((each[:2] for each in expected), recording.outputs)
-    soft = zip_longest((each[2:] for each in expected if each[2]), recording.soft)
-    for frame, (wanted, came) in heapq.merge(enumerate(words), enumerate(soft), key=itemgetter(0)):
+    words = enumerate(zip_longest((each[:3] for each in expected), recording.outputs))
+    lasts = chain((i for i, each in enumerate(expected) if each.tlast), count(len(expected)))
+    soft = zip(lasts, zip_longest(zip(soft_packets(expected)), recording.soft), strict=False)
+    for frame, (wanted, came) in heapq.merge(words, soft, key=itemgetter(0)):
         cycle, actual = (came[0], came[1:]) if came else (recording.clocks, None)
         if actual != wanted:
             yield Mismatch(cycle, frame, None, show(wanted), show(actual))
@@ -168,7 +167,8 @@ def first_mismatch(
     config: Config, exchange: Exchange, recording: Recording, cores: int
 ) -> Mismatch | None:
     """The earliest clock on which an output, or a search in one of ``cores``, differs."""
-    searches = [_search_mismatches(config, exchange.packets, recording, i) for i in range(cores)]
+    frames = [frame for frame, _ in frames_in(config, exchange.packets)]
+    searches = [_search_mismatches(config, frames, recording, i) for i in range(cores)]
     firsts = (
         next(each, None) for each in (*searches, output_mismatches(exchange.expected, recording))
     )

@@ -10,7 +10,10 @@ from ...model.cycles.geometry import geometry_of
 from ...model.cycles.search import search_cycles
 from ...model.errors import InputError
 from ...model.order import pattern_at
-from ...model.packets import is_well_framed, llrs_of, packet, planted
+from ...model.packets import frames_in, is_well_framed, llrs_of, packet, planted
+
+# The chance that a frame is the last of a DMA's packet.
+_PACKET_ENDS = 0.25
 
 
 def corner_packets(config: Config, seed: int) -> Iterator[bytes]:
@@ -43,30 +46,45 @@ def corner_packets(config: Config, seed: int) -> Iterator[bytes]:
             yield packet(config, planted(config, pattern_at(index, n), rng))
 
 
+def in_packets(
+    config: Config, frames: Sequence[bytes], rng: np.random.Generator, size: int | None = None
+) -> list[bytes]:
+    """A packet for each frame, or for a DMA runs of them. One of the wrong ``size`` ends a run."""
+    if not config.dma:
+        return list(frames)
+    packets, size = [b""], size or config.beats * config.llrs_per_beat
+    for frame, ends in zip(frames, rng.random(len(frames)) < _PACKET_ENDS, strict=True):
+        packets[-1:] = [packets[-1] + frame] + [b""] * bool(ends or len(frame) != size)
+    return [each for each in packets if each]
+
+
 def search_length(config: Config, data: bytes, most: int | None = None) -> int:
-    """The clocks of a packet's search, counted no further than ``most``."""
-    if not is_well_framed(config, data):
-        return 0
-    return sum(1 for _ in islice(search_cycles(config, llrs_of(config, data)), most))
+    """The clocks of a packet's searches, each counted no further than ``most``."""
+    frames = (frame for frame, _ in frames_in(config, [data]) if is_well_framed(config, frame))
+    return sum(1 for f in frames for _ in islice(search_cycles(config, llrs_of(config, f)), most))
 
 
-def affordable_packets(config: Config, frames: int, seed: int, clocks: int) -> list[bytes]:
-    """Those of the first :func:`corner_packets` whose searches fit in about this many clocks."""
-    packets = []
+def affordable_packets(
+    config: Config, frames: int, seed: int, clocks: int
+) -> tuple[list[bytes], int]:
+    """Those of the first :func:`corner_packets` whose searches fit in about this many clocks, as
+    the design's packets; and how many were left out."""
+    kept = []
     for data in islice(corner_packets(config, seed), frames):
         # No frame may take nearly all that is left, or none would follow it.
         allowed = max(clocks * 3 // 4, 100)
         length = search_length(config, data, allowed + 1)
         if length <= allowed:
-            packets.append(data)
+            kept.append(data)
             clocks -= length
-    return packets
+    return in_packets(config, kept, np.random.default_rng(seed)), frames - len(kept)
 
 
 def clocks_allowed(config: Config, packets: Sequence[bytes], pause_chance: float) -> int:
     """More clocks than a working decoder needs for these packets."""
-    handling = sum(len(data) // config.llrs_per_beat + 2 * config.beats + 100 for data in packets)
-    handling += config.wide * len(packets) * 2 * geometry_of(config).core_beats
+    frames = [frame for frame, _ in frames_in(config, packets)]
+    handling = sum(len(data) // config.llrs_per_beat + 2 * config.beats + 100 for data in frames)
+    handling += config.wide * len(frames) * 2 * geometry_of(config).core_beats
     booting = config.programmable * 2 * (config.beats * config.llrs_per_beat + 100)
     searching = sum(search_length(config, data) for data in packets)
     return booting + searching + int(2 * handling / (1 - pause_chance))

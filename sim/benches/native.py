@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...hw.buses.axis import whole_bytes
 from ...hw.emit import design
 from ...model.config import Config
 from ...model.frame import llr_bytes
 from ...model.gf2 import Bits
-from ...model.packets import packet
+from ...model.packets import frames_in, packet
 from ...model.status import Statuses
 from ...system.processes import run_tool
 from .traffic import Traffic
@@ -39,6 +38,7 @@ class RtlResults(Statuses):
         departed: The clock on which its word was accepted.
         extrinsic: With soft output, each position's extrinsic LLR.
         tdata, soft_packets: The bytes of both output streams, spare ones included.
+        tlast: Whether the word ended a packet.
     """
 
     words: Bits
@@ -48,6 +48,7 @@ class RtlResults(Statuses):
     extrinsic: NDArray[np.int8] = field(default_factory=_no_bytes)
     tdata: NDArray[np.uint8] = field(default_factory=_no_bytes)
     soft_packets: NDArray[np.int8] = field(default_factory=_no_bytes)
+    tlast: NDArray[np.bool_] = field(default_factory=_no_bytes)
 
     def pairs(self) -> list[tuple[Bits, int]]:
         """Each word with its ``tuser``."""
@@ -65,7 +66,7 @@ class RtlDecoder:
         self, config: Config, *, verilog: str | None = None, name: str = BENCH_TOP
     ) -> None:
         self.config = config
-        self._word_bytes = whole_bytes(config.output_bits) // 8 + 4 * config.inline_status
+        self._word_bytes = config.output_bytes
         main = f"#define BEAT_BYTES {config.llrs_per_beat}\n#define WORD_BYTES {self._word_bytes}\n"
         self._soft_bytes = config.soft_output * config.beats * config.llrs_per_beat
         main += f"#define SOFT_BYTES {self._soft_bytes}\n"
@@ -95,7 +96,9 @@ class RtlDecoder:
         data = b"".join(
             struct.pack("<3I", 0, *each)
             if isinstance(each, tuple)
-            else len(each).to_bytes(4, "little") + each
+            else b"".join(
+                struct.pack("<I?", len(f), last) + f for f, last in frames_in(config, [each])
+            )
             for each in packets
         )
         output = run_tool("the Verilator bench", [self._bench, *map(str, settings)], stdin=data)
@@ -103,6 +106,7 @@ class RtlDecoder:
             ("in", "<i8"),
             ("out", "<i8"),
             ("user", "<u4"),
+            ("last", "?"),
             ("word", "u1", (self._word_bytes,)),
             ("soft", "i1", (self._soft_bytes,)),
         ]
@@ -116,4 +120,5 @@ class RtlDecoder:
             rows["soft"][:, : config.code.n],
             rows["word"],
             rows["soft"],
+            rows["last"],
         )

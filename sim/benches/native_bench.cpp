@@ -5,10 +5,11 @@
 //   IN_FLIGHT    frames sent but not yet received, at most; 0 for no limit
 //   TIMEOUT      clocks without an output before the decoder counts as hung
 //   PERIOD       frame i is not offered before clock i * PERIOD
-// Input:  for each packet, its length as a u32, then its bytes. A length of 0 is followed by the
-//         address and the value of a register write.
-// Output: for each word, two u64 (the clocks of the input's tlast and of the word), tuser as a u32,
-//         tdata, and its soft packet. All numbers are little-endian, like Verilator's machines.
+// Input:  for each frame, its length as a u32, a byte that says whether it has tlast, then its
+//         bytes. A length of 0 is followed by the address and the value of a register write.
+// Output: for each word, two u64 (the clocks of the frame's last beat and of the word), tuser as a
+//         u32, tlast as a byte, tdata, and its soft values. All numbers are little-endian, like
+//         Verilator's machines.
 // BEAT_BYTES, WORD_BYTES, SOFT_BYTES and PROGRAMMABLE are defined in front of this text.
 
 #include <array>
@@ -31,13 +32,14 @@
 static std::deque<std::array<uint32_t, 2>> writes;
 static int commits = 0;  // Among those writes.
 
-static bool read_packet(std::vector<uint8_t>& packet) {
+static bool read_frame(std::vector<uint8_t>& frame, bool& last) {
     uint32_t length = 0;
     while (std::fread(&length, sizeof length, 1, stdin) == 1 && !length)
         if (std::fread(&writes.emplace_back(), 8, 1, stdin) == 1 && !writes.back()[0]) commits++;
     if (!length) return false;
-    packet.resize(length);
-    return std::fread(packet.data(), 1, length, stdin) == length;
+    last = std::getchar();
+    frame.resize(length);
+    return std::fread(frame.data(), 1, length, stdin) == length;
 }
 
 using Bytes = std::vector<uint8_t>;
@@ -91,10 +93,13 @@ int main(int argc, char** argv) {
     top.eval();
     tick();
     top.rst = 0;
+    top.eval();
+    tick();  // The ports are ready a clock after the reset. That is clock 0.
 
-    std::vector<uint8_t> packet;
+    Bytes frame;
     std::deque<uint64_t> arrivals;
-    bool more = read_packet(packet);
+    std::deque<bool> soft_lasts;
+    bool last, more = read_frame(frame, last);
     size_t offset = 0, sent = 0;
     Sink words, soft;
     std::deque<Bytes> records, packets;  // Each waits here for the other.
@@ -103,9 +108,9 @@ int main(int argc, char** argv) {
         const bool allowed = more && (!in_flight || arrivals.size() < in_flight) &&
                              clock >= sent * period && !commits;
         if (!top.s_axis_tvalid && allowed && !idle(rng)) {
-            std::memcpy(&top.s_axis_tdata, &packet[offset], BEAT_BYTES);
+            std::memcpy(&top.s_axis_tdata, &frame[offset], BEAT_BYTES);
             offset += BEAT_BYTES;
-            top.s_axis_tlast = offset == packet.size();
+            top.s_axis_tlast = last && offset == frame.size();
             top.s_axis_tvalid = 1;
         }
         top.m_axis_tready = !stall(rng);
@@ -123,9 +128,10 @@ int main(int argc, char** argv) {
 
         words.beat.clear();
         append(words.beat, &top.m_axis_tuser, 4);
+        append(words.beat, &top.m_axis_tlast, 1);
         append(words.beat, &top.m_axis_tdata, WORD_BYTES);
         if (words.accepts(top.m_axis_tvalid, top.m_axis_tready, clock)) {
-            if (arrivals.empty() || !top.m_axis_tlast) fail("a word came out for no frame", clock);
+            if (arrivals.empty()) fail("a word came out for no frame", clock);
             const uint64_t clocks[] = {arrivals.front(), clock};
             arrivals.pop_front();
             append(records.emplace_back(), clocks, sizeof clocks);
@@ -136,9 +142,10 @@ int main(int argc, char** argv) {
         append(soft.beat, &top.m_axis_soft_tdata, BEAT_BYTES);
         if (soft.accepts(top.m_axis_soft_tvalid, top.m_axis_soft_tready, clock)) {
             append(begun, &top.m_axis_soft_tdata, BEAT_BYTES);
-            if (top.m_axis_soft_tlast != (begun.size() == SOFT_BYTES))
+            const bool whole = begun.size() == SOFT_BYTES;
+            if (soft_lasts.empty() || top.m_axis_soft_tlast != (whole && soft_lasts.front()))
                 fail("a soft packet has the wrong length", clock);
-            if (top.m_axis_soft_tlast) packets.push_back(std::move(begun)), begun.clear();
+            if (whole) packets.push_back(std::move(begun)), begun.clear(), soft_lasts.pop_front();
         }
 #else
         packets.resize(records.size());
@@ -166,11 +173,12 @@ int main(int argc, char** argv) {
 #endif
         if (taken) {
             top.s_axis_tvalid = 0;
-            if (top.s_axis_tlast) {
+            if (offset == frame.size()) {
                 arrivals.push_back(clock);
+                if (SOFT_BYTES) soft_lasts.push_back(last);
                 offset = 0;
                 sent++;
-                more = read_packet(packet);
+                more = read_frame(frame, last);
             }
         }
     }

@@ -13,12 +13,11 @@ from ...model.codes.code import MIN_LENGTH
 from ...model.codes.families.derived import random_code
 from ...model.config import Config
 from ...model.errors import check_range
-from ...model.packets import is_well_framed
-from ...model.status import MISFRAMED
+from ...model.packets import Outputs, output_arrays
 from ...system.processes import run_jobs
 from ..bulk import decode_frames
 from .compare import Mismatch
-from .frames import corner_packets
+from .frames import corner_packets, in_packets
 from .native import RegisterWrite, RtlDecoder
 from .traffic import Traffic
 from .verification import BENCH_TOP
@@ -40,14 +39,15 @@ def _packets(config: Config, frames: int, rng: np.random.Generator) -> list[byte
         length = config.llrs_per_beat * int(rng.integers(1, 2 * config.beats + 1))
         for data in (corner, rng.bytes(length)):
             packets[rng.integers(frames)] = data
-    return packets
+    return in_packets(config, packets, rng)
 
 
 def _another_code(core: Config, rng: np.random.Generator) -> Config:
     """A random code or coset, a little smaller than the core's own, and a random limit."""
     n, redundancy, weight = core.code.n, core.code.redundancy, core.limit.weight
-    # The bench takes soft packets of one length.
-    shortest = (core.beats - 1) * core.llrs_per_beat + 1 if core.soft_output else 3 * n // 4
+    # The bench counts a frame's beats, on the soft stream and in a DMA's packets, by the core's.
+    counted = core.soft_output or core.dma
+    shortest = (core.beats - 1) * core.llrs_per_beat + 1 if counted else 3 * n // 4
     n = int(rng.integers(max(shortest, redundancy + 1, MIN_LENGTH), n + 1))
     code = random_code(n, n - max(1, redundancy - int(rng.integers(3))), int(rng.integers(2**31)))
     code = replace(code, offset=int(rng.integers(2)) << (n - 1))
@@ -58,28 +58,6 @@ def _another_code(core: Config, rng: np.random.Generator) -> Config:
     return replace(core, code=code, constraints=None, constraint_rows=None, **limit)
 
 
-def _expected(core: Config, config: Config, packets: list[bytes]) -> tuple[Any, Any, Any]:
-    """The ``tuser``, and the bytes of ``tdata`` and of the soft packet, under a loaded code."""
-    n = config.code.n
-    llrs = np.frombuffer(b"".join(each[:n].ljust(n, b"\0") for each in packets), np.int8)
-    llrs = llrs.reshape(-1, n)
-    results, misframed = (
-        decode_frames(config, llrs),
-        [not is_well_framed(config, p) for p in packets],
-    )
-    words, user, soft = results.words, results.tuser, results.extrinsic
-    words[misframed], user[misframed], soft[misframed] = llrs[misframed] < 0, MISFRAMED, 0
-
-    def widened(rows: Any, width: int) -> Any:
-        return np.pad(rows, [(0, 0), (0, width - rows.shape[1])])
-
-    bits = config.code.message(words) if core.emit == "message" else words
-    data = np.packbits(widened(bits, core.output_bits), axis=1, bitorder="little")
-    status = user.astype("<u4").view(np.uint8).reshape(-1, 4)[:, : 4 * core.inline_status]
-    soft = widened(soft, core.soft_output * core.beats * core.llrs_per_beat)
-    return user[:, None], np.hstack([data, status]), soft
-
-
 def _run(rtl: RtlDecoder, first: int, frames: int, seed: int) -> Mismatch | None:
     core, rng = rtl.config, np.random.default_rng([seed, first])
     # The model knows a deadline's cuts only for the code that a core was built from.
@@ -88,7 +66,7 @@ def _run(rtl: RtlDecoder, first: int, frames: int, seed: int) -> Mismatch | None
     items: list[bytes | RegisterWrite] = []
     for start in range(0, frames, step):
         packets = _packets(config, min(step, frames - start), rng)
-        expected.append(_expected(core, config, packets))
+        expected.append(output_arrays(config, packets, decode_frames, core))
         if start + step < frames:  # The next code is written while this one's frames flow.
             config = _another_code(core, rng)
             *writes, commit = register_writes(core, config)
@@ -97,13 +75,14 @@ def _run(rtl: RtlDecoder, first: int, frames: int, seed: int) -> Mismatch | None
             items += packets
     idle, stall = rng.choice(_PAUSE_CHANCES, 2).tolist()
     results = rtl.stream(items, Traffic(idle, stall, int(rng.integers(2**31))))
-    wanted = [np.vstack(parts) for parts in zip(*expected, strict=True)]
-    came: list[Any] = [results.tuser[:, None], results.tdata, results.soft_packets]
-    for i in np.flatnonzero(sum((a != b).any(axis=1) for a, b in zip(wanted, came, strict=True))):
+    wanted = Outputs(*map(np.concatenate, zip(*expected, strict=True)))
+    came = Outputs(results.tdata, results.tuser, results.tlast, results.soft_packets)
+    differences = (np.c_[a != b].any(axis=1) for a, b in zip(wanted, came, strict=True))
+    for i in np.flatnonzero(sum(differences)):
         texts = (
-            f"tdata 0x{data[i][::-1].tobytes().hex()}, tuser {user[i, 0]:#010x}"
+            f"tdata 0x{data[i][::-1].tobytes().hex()}, tuser {user[i]:#010x}, tlast {last[i]:d}"
             + f", soft output {soft[i].tolist()}" * core.soft_output
-            for user, data, soft in (wanted, came)
+            for data, user, last, soft in (wanted, came)
         )
         return Mismatch(int(results.departed[i]), first + int(i), None, *texts)
     return None

@@ -7,7 +7,7 @@ from string import Template
 from ...hw.emit.design import component_of
 from ...hw.emit.netlist import ports_of
 from ...model.config import Config
-from ...model.packets import beats_of
+from ...model.packets import beats_of, soft_packets
 from .exchange import decoder_exchange, encoder_exchange
 from .frames import affordable_packets
 
@@ -28,9 +28,9 @@ def standalone_bench(
 ) -> str:
     """The bench for module ``name``: on these packets, or on edge cases and random frames."""
     if top == "encoder":
-        exchange = encoder_exchange(config.code, _FRAMES, 0)
+        exchange = encoder_exchange(config, _FRAMES, 0)
     else:
-        packets = packets or affordable_packets(config, _FRAMES, 0, _SEARCH_CLOCKS)
+        packets = packets or affordable_packets(config, _FRAMES, 0, _SEARCH_CLOCKS)[0]
         exchange = decoder_exchange(config, packets, 0.5)
     ports = ports_of(component_of(config, top))
     data_bits, word_bits = (len(ports[f"{bus}_tdata"][1]) for bus in ("s_axis", "m_axis"))
@@ -38,11 +38,11 @@ def standalone_bench(
     def flattened(packets: Sequence[bytes]) -> list[int]:
         return [data | last << data_bits for data, last in beats_of(data_bits // 8, packets)]
 
-    beats, soft = flattened(exchange.packets), flattened([each for *_, each in exchange.expected])
-    words = [data | user << word_bits for data, user, _ in exchange.expected]
+    beats, soft = flattened(exchange.packets), flattened(soft_packets(exchange.expected))
+    words = [data | (user | last << 32) << word_bits for data, user, last, _ in exchange.expected]
     vectors = [
         *_table("beats", data_bits + 1, beats),
-        *_table("words", word_bits + 32, words),
+        *_table("words", word_bits + 33, words),
         *_table("soft_beats", data_bits + 1, soft),
     ]
     # The ports that not every design has. The AXI4-Lite port stays idle.

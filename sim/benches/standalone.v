@@ -1,11 +1,13 @@
 // A self-checking bench for @name, with vectors from the orbgrand model. It prints PASS or FAIL.
-// Compile it together with @name.v. The buses pause at random.
+// Compile it together with @name.v. The buses pause at random, and the source starts to send
+// while the core is still in reset.
 
 module @{name}_tb;
   localparam BEATS = @beats, FRAMES = @frames, SOFT_BEATS = @soft_beats, TIMEOUT = @timeout;
+  localparam RESET = 4;  // Clocks; the core needs only one.
 
   reg [@data_bits:0] beats [0:BEATS-1];  // tlast, tdata
-  reg [@word_bits+31:0] words [0:FRAMES-1];  // tuser, tdata
+  reg [@word_bits+32:0] words [0:FRAMES-1];  // tlast, tuser, tdata
   reg [@data_bits:0] soft_beats [0:SOFT_BEATS];  // tlast, tdata; none without soft output
   initial begin
 @vectors
@@ -30,7 +32,7 @@ module @{name}_tb;
   task fail;
     begin
       $display("FAIL at clock %0d, frame %0d: got %h, expected %h",
-               clocks, received, word, words[received]);
+               clocks, received, {m_last, word}, words[received]);
       if (SOFT_BEATS != 0)
         $display("soft beat %0d: got %h, expected %h",
                  soft_received, soft_beat, soft_beats[soft_received]);
@@ -45,12 +47,12 @@ module @{name}_tb;
   always #5 clk = !clk;
 
   always @@(posedge clk) begin
-    rst <= 0;
+    rst <= clocks < RESET - 1;
     clocks <= clocks + 1;
     noise <= {noise[14:0], noise[15] ^ noise[13] ^ noise[12] ^ noise[10]};
-    if (!rst) begin
+    if (clocks != 0) begin
       if (^{s_ready, m_valid} === 1'bx || clocks > TIMEOUT) fail;
-      if (m_valid && {m_last, word} !== {1'b1, words[received]}) fail;
+      if (m_valid && {m_last, word} !== words[received]) fail;
       if (s_valid && s_ready) sent <= sent + 1;
       if (!s_valid || s_ready) s_valid <= (s_valid ? sent + 1 : sent) < BEATS && |noise[2:0];
       m_ready <= noise[7];

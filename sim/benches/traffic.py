@@ -22,21 +22,27 @@ class Recording:
     """What a cycle-level bench saw.
 
     Attributes:
-        outputs: The clock, ``tdata`` and ``tuser`` of each word.
+        outputs: The clock, ``tdata``, ``tuser`` and ``tlast`` of each word.
         soft: The clock and the bytes of each soft packet.
         traces: For each core, the clock and its trace, for each clock on which a search ran.
         clocks: How long the bench ran.
     """
 
-    outputs: list[tuple[int, int, int]] = field(default_factory=list)
+    outputs: list[tuple[int, int, int, bool]] = field(default_factory=list)
     soft: list[tuple[int, bytes]] = field(default_factory=list)
     traces: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
     clocks: int = 0
+    _packets: int = 0
     _partial: bytes = b""
 
     def answered(self, soft_output: bool) -> int:
-        """The frames whose outputs have all come."""
-        return min(len(self.outputs), len(self.soft)) if soft_output else len(self.outputs)
+        """The packets whose outputs have all come."""
+        return min(self._packets, len(self.soft)) if soft_output else self._packets
+
+    def note_word(self, data: int, user: int, last: int) -> None:
+        """Keep a beat of ``m_axis``."""
+        self.outputs.append((self.clocks, data, user, bool(last)))
+        self._packets += last
 
     def note_soft(self, data: int, bits: int, last: int) -> None:
         """Keep a beat of the soft stream."""

@@ -64,7 +64,7 @@ def _run(
             simulator=simulator,
         )
     mismatch = first_mismatch(config, exchange, recording, cores)
-    return Verdict(len(exchange.packets), sum(map(len, recording.traces.values())), 0, mismatch)
+    return Verdict(len(exchange.expected), sum(map(len, recording.traces.values())), 0, mismatch)
 
 
 def cosimulate(
@@ -117,8 +117,8 @@ def verify(
     check_range("the clocks of search", left, 100)
     traffic = Traffic(idle=0.2, stall=0.3, seed=check_range("the seed", seed, 0))
     if top == "encoder":
-        exchange = encoder_exchange(config.code, frames, seed)
+        exchange = encoder_exchange(config, frames, seed)
         return _run(config, top, exchange, traffic, simulator, verilog, name)
-    packets = affordable_packets(config, frames, seed, left)
+    packets, skipped = affordable_packets(config, frames, seed, left)
     verdict = cosimulate(config, packets, traffic, simulator=simulator, verilog=verilog, name=name)
-    return replace(verdict, skipped=frames - len(packets))
+    return replace(verdict, skipped=skipped)

@@ -17,6 +17,7 @@ from amaranth_boards.ulx3s import ULX3S_45F_Platform
 from orbgrand.boards import BOARDS, BoardDecoder, power_on_check
 from orbgrand.boards.top import BoardTop, SerialDecoder
 from orbgrand.model import Config, InputError, ToolError, load_code
+from orbgrand.model.packets import Output
 from orbgrand.model.status import answer
 from support import text
 
@@ -114,7 +115,7 @@ def test_the_link_regains_step_after_any_kind_of_damage():
 
 
 def test_a_failed_self_test_shows_on_the_leds_and_to_the_host(monkeypatch):
-    monkeypatch.setattr(power_on_check, "expected_output", lambda *frame: (0, 0, b""))
+    monkeypatch.setattr(power_on_check, "expected_outputs", lambda *_: [Output(0, 0, True)] * 3)
     with simulated_board() as board, BoardDecoder(CONFIG, board.port, timeout=20) as host:
         with pytest.raises(ToolError, match="failed its self-test"):
             host.decode(FRAMES[0])

@@ -25,7 +25,7 @@ def text(bits):
 
 
 def needs(found, what):
-    """System tools take root to install, so only CI insists on them."""
+    """System tools take root to install, so only long tests use them, and only CI insists."""
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
 

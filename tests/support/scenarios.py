@@ -8,9 +8,9 @@ from cocotb.triggers import ClockCycles, RisingEdge, with_timeout
 from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp
 
 from orbgrand.hw import register_writes
-from orbgrand.model.packets import expected_output
+from orbgrand.model.packets import expected_outputs, soft_packets
 from orbgrand.sim.benches.cocotb_bench import power_up
-from orbgrand.sim.benches.cocotb_runner import job
+from orbgrand.sim.benches.cocotb_runner import job, reply
 from orbgrand.sim.benches.frames import corner_packets
 from orbgrand.sim.benches.traffic import Traffic
 
@@ -42,11 +42,14 @@ async def start(dut, traffic):
     return source, Sinks(*sinks)
 
 
-async def expect(sink, config, packets):
+async def expect(sink, config, packets, core=None):
+    size = (core or config).output_bytes
     for packet in packets:
-        beat, *soft = [await soon(stream.recv()) for stream in sink.streams]
-        word, soft = int.from_bytes(beat.tdata, "little"), b"".join(each.tdata for each in soft)
-        assert (word, beat.tuser, soft) == expected_output(config, packet), packet.hex()
+        words, *soft = [await soon(stream.recv(compact=False)) for stream in sink.streams]
+        outputs = expected_outputs(config, [packet], core)
+        assert bytes(words.tdata) == b"".join(o.tdata.to_bytes(size, "little") for o in outputs)
+        assert words.tuser[::size] == [each.tuser for each in outputs], packet.hex()
+        assert [bytes(each.tdata) for each in soft] == soft_packets(outputs), packet.hex()
 
 
 def send(source, packets):
@@ -70,6 +73,7 @@ async def reset_at_every_clock(dut):
         await RisingEdge(dut.clk)
         dut.rst.value = 0
         await RisingEdge(dut.clk)
+        assert not dut.s_axis_tready.value
         sink.clear()
         sink.pause(False)
         send(source, packets[:2])
@@ -97,6 +101,16 @@ async def stall_for_thousands_of_clocks(dut):
 
 
 @cocotb.test()
+async def transfer(dut):
+    """What a DMA would write to memory: each output stream's packets, without ``tuser``."""
+    source, sink = await start(dut, Traffic(idle=0.3, stall=0.5))
+    send(source, packets := job())
+    reply([[bytes((await soon(each.recv())).tdata) for _ in packets] for each in sink.streams])
+    await ClockCycles(dut.clk, 200)
+    assert sink.empty()
+
+
+@cocotb.test()
 async def switch_codes_mid_stream(dut):
     """Each code is written while frames of the one before flow, and committed inside a frame."""
     core, others = job()
@@ -116,7 +130,7 @@ async def switch_codes_mid_stream(dut):
     for seed, (old, new) in enumerate(zip([core, *others], [*others, core], strict=True)):
         *packets, last = islice(corner_packets(old, seed), 12)
         send(source, packets)
-        checking = cocotb.start_soon(expect(sink, old, [*packets, last]))
+        checking = cocotb.start_soon(expect(sink, old, [*packets, last], core))
         *writes, commit = register_writes(core, new)
         for address, value in writes:
             assert await write(address, value) == AxiResp.OKAY
@@ -127,6 +141,7 @@ async def switch_codes_mid_stream(dut):
 
         source.clear_pause_generator()
         source.pause = False
+        last = last[: old.beats * old.llrs_per_beat] if old.dma else last  # One frame.
         send(source, [last])
         while not (dut.s_axis_tvalid.value and dut.s_axis_tready.value):
             await RisingEdge(dut.clk)
@@ -137,5 +152,5 @@ async def switch_codes_mid_stream(dut):
         send(source, following)
         source.set_pause_generator(iter(lambda: rng.random() < 0.3, None))
         await checking
-        await expect(sink, new, following)
+        await expect(sink, new, following, core)
         assert await soon(bus.read_dword(0)) == 0

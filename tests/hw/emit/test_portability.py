@@ -24,7 +24,7 @@ CODE = load_code("bch:31,21,shorten=12")
 DESIGNS = {
     "filter": Config(CODE, constraints=3, budget=500, checkers=2),
     "solve": Config(CODE, engine="solve", max_weight=20, checkers=3, max_cycles=40),
-    "soft": Config(CODE, soft_output=True, max_weight=18, list_size=3, llrs_per_beat=4),
+    "soft": Config(CODE, soft_output=True, max_weight=18, list_size=3, llrs_per_beat=4, dma=True),
     "wide": Config(
         CODE,
         metric="llr",
@@ -36,6 +36,7 @@ DESIGNS = {
         inline_status=True,
     ),
     "programmable": Config(CODE, engine="solve", constraints=4, budget=99, programmable=True),
+    "cores": Config(CODE, metric="llr", max_weight=30, cores=2, llrs_per_beat=1, frame_buffers=2),
 }
 
 
@@ -45,26 +46,62 @@ def icarus(folder, *arguments):
     return subprocess.run(["vvp", "-n", "sim"], cwd=folder, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize(
-    "asic", [pytest.param(False, marks=pytest.mark.long), True], ids=["fpga", "asic"]
-)
+def colliding(text, value):
+    """The same Verilog, with RAMs that return ``value`` for a word read while it is written."""
+    ram = re.compile(
+        r"(?P<front>if \((?P<enable>.*)\)\n *(?P<ram>\S+)\[(?P<to>.*)\] <= .*;\n  end\n"
+        r"(?:.*\n){2,3}? *\S+ <= )(?P<word>(?P=ram)\[(?P<at>.*)\]);"
+    )
+    text, count = ram.subn(
+        lambda m: (
+            f"{m['front']}({m['enable']}) && ({m['to']}) == ({m['at']}) ? {value} : {m['word']};"
+        ),
+        text,
+    )
+    assert count == text.count("no_rw_check = 1") > 0
+    return text
+
+
 @pytest.mark.parametrize("design", DESIGNS)
-def test_lint_is_clean_and_no_unknown_reaches_an_output(tmp_path, design, asic):
-    text = generate(DESIGNS[design], tmp_path, name="core", asic=asic)[0].read_text()
+def test_lint_is_clean(tmp_path, design):
+    text = verilog(DESIGNS[design], name="core", asic=True)
+    (tmp_path / "core.v").write_text(text)
     run_verilator(["--lint-only", "core.v"], cwd=tmp_path)
-    assert "lint_off" not in text
-    assert bool(re.search(r"\binitial\b|^ *reg .*=", text, re.MULTILINE)) != asic
-    assert "$signature" not in text and not (asic and re.search(r"\d'[bh][0-9a-f]*x", text))
+    assert not re.search(
+        r"lint_off|\$signature|\binitial\b|^ *reg .*=|\d'[bh][0-9a-f]*x", text, re.M
+    )
     slang = Compilation()
     slang.addSyntaxTree(SyntaxTree.fromText(text))
     assert not [each.code for each in slang.getAllDiagnostics() if each.isError()]
-    for standard in ("-g2005", "-g2012"):
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("asic", [False, True], ids=["fpga", "asic"])
+@pytest.mark.parametrize("design", DESIGNS)
+def test_no_unknown_reaches_an_output_even_from_a_word_read_while_written(tmp_path, design, asic):
+    path = generate(DESIGNS[design], tmp_path, name="core", asic=asic)[0]
+    run_verilator(["--lint-only", "core.v"], cwd=tmp_path)
+    text = path.read_text()
+    # An `if` takes an unknown for false, so a wrong value is tried as well.
+    for standard, value in (("-g2005", "'bx"), ("-g2012", "{64{$random}}")):
+        path.write_text(colliding(text, value))
         done = icarus(tmp_path, standard, "core.v", "core_tb.v")
-        assert (done.returncode, done.stdout) == (0, "PASS: 16 frames\n")
+        assert done.returncode == 0 and re.fullmatch(r"PASS: \d\d frames\n", done.stdout), done
 
 
-def test_the_encoder_is_clean_and_passes_its_bench(tmp_path):
-    generate(Config(load_code("nr:45,22")), tmp_path, name="core", top="encoder", asic=True)
+@pytest.mark.long
+def test_the_collisions_do_happen(tmp_path):
+    text = generate(DESIGNS["solve"], tmp_path, name="core")[0].read_text()
+    (tmp_path / "core.v").write_text(colliding(text, '$fopen("collided")'))
+    icarus(tmp_path, "core.v", "core_tb.v")
+    assert (tmp_path / "collided").exists()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("dma", [False, True])
+def test_the_encoder_is_clean_and_passes_its_bench(tmp_path, dma):
+    config = Config(load_code("nr:45,22"), dma=dma)
+    generate(config, tmp_path, name="core", top="encoder", asic=True)
     run_verilator(["--lint-only", "core.v"], cwd=tmp_path)
     assert icarus(tmp_path, "-g2005", "core.v", "core_tb.v").stdout == "PASS: 16 frames\n"
 
@@ -85,6 +122,7 @@ def test_the_file_opens_with_a_top_that_people_and_vendor_tools_can_read():
     assert text.count('(* ramstyle = "no_rw_check" *)') == text.count("(* no_rw_check = 1 *)") > 0
 
 
+@pytest.mark.long
 def test_the_bench_fails_a_wrong_core(tmp_path):
     generate(DESIGNS["filter"], tmp_path, name="core")
     wrong = verilog(Config(CODE, constraints=3, budget=499), name="core")
@@ -93,6 +131,7 @@ def test_the_bench_fails_a_wrong_core(tmp_path):
     assert done.returncode and re.match(r"FAIL at clock \d+, frame 3", done.stdout)
 
 
+@pytest.mark.long
 def test_two_cores_link_into_one_design(tmp_path):
     for name in ("filter", "solve"):
         generate(DESIGNS[name], tmp_path, name=name + "_core")
@@ -103,6 +142,7 @@ def test_two_cores_link_into_one_design(tmp_path):
     assert icarus(tmp_path, *tmp_path.glob("*.v")).stdout == "PASS: 16 frames\n"
 
 
+@pytest.mark.long
 def test_fusesoc_runs_the_bench(tmp_path):
     needs_icarus()
     generate(DESIGNS["filter"], tmp_path / "core", name="off")  # YAML would read it as false.

@@ -44,6 +44,7 @@ def test_it_streams_the_constrained_patterns_in_order(config):
         assert not stop_after or len(received) <= stop_after + 2
 
     def script():
+        assert not (yield {})["s_axis_tready"]  # As a reset leaves it.
         for stop_after in (None, 10, None):
             yield from run(stop_after)
 

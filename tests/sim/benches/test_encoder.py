@@ -9,7 +9,6 @@ from orbgrand.sim import RtlDecoder, soak, verify
 from orbgrand.sim.benches.amaranth_bench import record_amaranth
 from orbgrand.sim.benches.cocotb_runner import run_cocotb
 from orbgrand.sim.benches.traffic import Traffic
-from support import needs_icarus
 
 
 @pytest.mark.parametrize(
@@ -23,17 +22,15 @@ def test_the_encoder_follows_the_model_at_a_frame_a_clock(spec):
 
 
 def test_verify_fails_the_encoder_of_another_coset(orbgrand):
-    needs_icarus()
     orbgrand(
         "generate", "crc:12,8,poly=0x3,xorout=0x1", "--top", "encoder", "--name", "dut", "-o", "."
     )
-    options = "--top", "encoder", "--simulator", "icarus", "--verilog", "dut.v"
+    options = "--top", "encoder", "--verilog", "dut.v"
     assert orbgrand("verify", "crc:12,8,poly=0x3,xorout=0x1", *options).out.startswith("PASS: 40")
     assert orbgrand("verify", "crc:12,8,poly=0x3", *options).status == 1
 
 
 def test_messages_cross_the_generated_encoder_a_noisy_channel_and_the_generated_decoder():
-    needs_icarus()
     code, rng = load_code("capolar:32,14,crc=6,xorout=0x2a"), np.random.default_rng(0)
     options = {
         "metric": "llr",
@@ -45,8 +42,8 @@ def test_messages_cross_the_generated_encoder_a_noisy_channel_and_the_generated_
     config, messages = Config(code, **options), rng.integers(0, 2, (200, 14))
     work = [gf2.pack(each).to_bytes(2, "little") for each in messages], Traffic(0.2, 0.2), 2000, []
     text = verilog(config, name="dut", top="encoder")
-    sent = run_cocotb(text, "dut", "orbgrand.sim.benches.cocotb_bench", work, simulator="icarus")
-    words = np.array([gf2.unpack(word, 32) for _, word, _ in sent.outputs])
+    sent = run_cocotb(text, "dut", "orbgrand.sim.benches.cocotb_bench", work)
+    words = np.array([gf2.unpack(word, 32) for _, word, *_ in sent.outputs])
     llrs = quantise(1.0 - 2.0 * words + 0.5 * rng.standard_normal(words.shape), scale=20)
     decoder = verilog(config, name="dut")
     results = RtlDecoder(config, verilog=decoder).decode(llrs)

@@ -47,6 +47,7 @@ def test_a_programmable_core_switches_codes_between_frames(engine, core):
         Config(load_code("polar:16,9"), constraint_rows=(0, 1), max_weight=18, llrs_per_beat=4),
         Config(load_code("ebch:32,21"), budget=77, llrs_per_beat=4),
     ]
+    core, *others = (replace(each, dma=engine == "solve") for each in (core, *others))
     run(core, (core, others), "switch_codes_mid_stream")
 
 

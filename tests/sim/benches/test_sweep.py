@@ -24,6 +24,7 @@ CHOICES = {
     "--programmable": [""],
     "--emit": ["message"],
     "--inline-status": [""],
+    "--dma": [""],
 }
 
 

@@ -39,7 +39,7 @@ def test_triage_gives_the_plain_decoder_s_result_for_a_lone_error_at_every_rank(
         Decoder(config), [packet(config, f) for f in frames], Traffic(), 3000
     )
     expected = [decode_plain(config, frame) for frame in frames]
-    assert [output[1:] for output in recording.outputs] == [
+    assert [output[1:3] for output in recording.outputs] == [
         (gf2.pack(each.word), each.found | each.weight << 16) for each in expected
     ]
     for frame, result in zip(frames, expected, strict=True):
