@@ -1,7 +1,7 @@
 """The ports' rules, for all time and for any input."""
 
 import pytest
-from amaranth import Cat, Signal
+from amaranth import Cat, Const, Signal
 
 from orbgrand.hw import Decoder, Encoder
 from orbgrand.hw.back.soft_output import SoftOutput
@@ -23,6 +23,7 @@ def decoder_bench(m, rules, config, back_to_back=False):
     m.submodules.dut = dut = Decoder(config, asic=True)
     source, sink = dut.s_axis, dut.m_axis
     rules.drive(source.tdata)
+    rules.waits_out_a_reset(source.tready)
     if back_to_back:  # With only the LLRs free, the solver gets through whole searches.
         second = register(m, ~source.tlast, "second", enable=source.tready, reset=True)
         m.d.comb += [source.tvalid.eq(1), source.tlast.eq(second), sink.tready.eq(1)]
@@ -57,7 +58,14 @@ def test_found_means_a_codeword_up_to_a_bound(engine, fault):
             "abandoned": sent & (user[:2] == 0),
         }
 
-    assert prove(build, clocks=56) == (not fault, [])
+    assert prove(build, clocks=58) == (not fault, [])
+
+
+def test_a_proof_fails_if_it_needs_an_initial_value():
+    def build(m, rules):
+        rules.require(1, ~register(m, Const(0), "never_reset", enable=rules.free()))
+
+    assert prove(build) == (False, [])
 
 
 def test_the_soft_stream_sends_a_whole_packet_for_each_frame():
@@ -89,18 +97,22 @@ def test_the_soft_stream_sends_a_whole_packet_for_each_frame():
     assert prove(build) == (True, [])
 
 
-def test_the_encoder_answers_each_message_with_its_word():
+@pytest.mark.parametrize("dma", [False, True])
+def test_the_encoder_answers_each_message_with_its_word(dma):
     def build(m, rules):
         code = load_code("crc:6,3,poly=0x3,xorout=0x5")
-        m.submodules.dut = dut = Encoder(code)
+        m.submodules.dut = dut = Encoder(code, dma=dma)
         source, sink = dut.s_axis, dut.m_axis
         rules.drive(source.tdata, source.tvalid, source.tlast, sink.tready)
         rules.holds_while_stalled(sink.tvalid, sink.tready, sink.tdata, sink.tlast)
+        rules.waits_out_a_reset(source.tready)
         taken, sent = source.tvalid & source.tready, sink.tvalid & sink.tready
         level = rules.count(taken, sent, 4)
-        leaves, message = rules.follow(taken, sent, level, source.tdata[:3])
+        leaves, message = rules.follow(
+            taken, sent, level, Cat(source.tdata[:3], source.tlast | (not dma))
+        )
         syndrome = Cat(((sink.tdata ^ code.offset) & row).xor() for row in code.rows)
-        rules.require(leaves, (sink.tdata[:3] == message) & (syndrome == 0))
+        rules.require(leaves, (Cat(sink.tdata[:3], sink.tlast) == message) & (syndrome == 0))
         rules.covers = {"full": level == 4, "a frame a clock": leaves & taken & rules.past(sent)}
 
     assert prove(build) == (True, [])
@@ -111,6 +123,7 @@ def test_the_register_port_answers_each_access_once():
         m.submodules.dut = dut = RegisterPort(Layouts(Config(CODE, programmable=True)))
         bus = dut.s_axil
         rules.drive(dut.busy, bus.bready, bus.rready)
+        rules.waits_out_a_reset(bus.awready, bus.wready, bus.arready)
         taken = {}
         # A manager that keeps the rules: it holds each request until that is taken.
         for channel, *names in (("aw", "awaddr"), ("w", "wdata", "wstrb"), ("ar", "araddr")):

@@ -1,14 +1,18 @@
 """The pool's ordering, for all time, around cores that answer when they like."""
 
+from functools import partial
+
 import pytest
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 
 from orbgrand.hw.back.collector import Collector
 from orbgrand.hw.back.output import Output
 from orbgrand.hw.blocks.logic import pick, register
 from orbgrand.hw.blocks.storage import Queue
+from orbgrand.hw.blocks.streams import next_seat
 from orbgrand.hw.core import Core
+from orbgrand.hw.front.dealer import Dealer
 from orbgrand.hw.layouts import Layouts
 from orbgrand.hw.wide.backlog import Backlog
 from orbgrand.model import Code, Config
@@ -48,51 +52,60 @@ def stand_in(rules, fault):
     return AnyCore
 
 
-def wide_bench(m, rules, fault=0):
-    """All that follows triage, which is a pipeline without stalls, and may settle any frame."""
-    layouts = Layouts(Config(CODE, llrs_per_beat=32, frame_buffers=2, **OPTIONS))
-    m.submodules.backlog = backlog = Backlog(layouts)
-    m.submodules.words = words = Queue(layouts.word, depth=2, always_ready=True)
+def pool_bench(m, rules, wide, fault=0):
+    """All that follows the syndrome and triage, which are pipelines without stalls and may settle
+    any frame. The input port's part is to admit a frame only to a free buffer."""
+    layouts = Layouts(Config(CODE, llrs_per_beat=32 if wide else 4, frame_buffers=2, **OPTIONS))
+    # Three frames give one core two jobs. With the fourth buffer in use, the proof takes minutes.
+    most = min(3, layouts.geometry.capacity)
+    m.submodules.dealer = dealer = (Backlog if wide else Dealer)(layouts)
+    m.submodules.words = words = Queue(layouts.word, depth=most, always_ready=True)
     m.submodules.collector = collector = Collector(layouts.core)
     m.submodules.output = output = Output(layouts)
     for i in range(2):
         m.submodules[f"core{i}"] = core = stand_in(rules, fault)(layouts.core)
-        wiring.connect(m, backlog.jobs[i], core.jobs)
+        wiring.connect(m, dealer.jobs[i], core.jobs)
         wiring.connect(m, core.o, collector.i[i])
-        m.d.sync += backlog.release[i].eq(core.o.valid & core.o.ready)
-    wiring.connect(m, backlog.dealt, collector.dealt)
+        if wide:
+            m.d.sync += dealer.release[i].eq(core.o.valid & core.o.ready)
+    wiring.connect(m, dealer.dealt, collector.dealt)
     wiring.connect(m, collector.o, output.corrections)
     wiring.connect(m, words.o, output.words)
     word, enters, searched = words.i.payload, words.i.valid, rules.free()
     m.d.comb += [
         word.hard.eq(searched & rules.free()),
         word.searched.eq(searched),
-        backlog.i.valid.eq(enters & searched),
-        backlog.i.payload.syndrome.eq(word.hard),
-        enters.eq(rules.free() & (keeps_order(rules, enters, 0, searched, output.m_axis, 2) < 2)),
+        dealer.i.valid.eq(enters & searched),
+        dealer.i.payload.syndrome.eq(word.hard),
+        dealer.i.payload.core.eq(next_seat(m, enters, 2, 1)[0]),
+        enters.eq(
+            rules.free() & (keeps_order(rules, enters, searched, output.m_axis, most) < most)
+        ),
     ]
 
 
-def keeps_order(rules, enters, misframed, searched, sink, most):
+def keeps_order(rules, enters, searched, sink, most):
     """Set the rules for frames that enter, and return how many are inside."""
     rules.drive(sink.tready)
-    sent, found, marked = sink.tvalid & sink.tready, sink.tuser[0], sink.tuser[1]
+    sent, found = sink.tvalid & sink.tready, sink.tuser[0]
     level = rules.count(enters, sent, most)
-    leaves, kept = rules.follow(enters, sent, level, Cat(misframed, searched))
+    leaves, was_searched = rules.follow(enters, sent, level, searched)
     rules.holds_while_stalled(sink.tvalid, sink.tready, sink.tdata, sink.tuser)
-    rules.require(leaves, (marked == kept[0]) & (kept[0] | (found != kept[1])))
+    rules.require(leaves, found != was_searched)
     # Any other frame's correction, or none, could leave a bit set.
-    rules.require(sink.tvalid & ~marked, sink.tdata == 0)
+    rules.require(sink.tvalid, (sink.tdata == 0) & ~sink.tuser[1])
     rules.covers = {
-        "a searched frame leaves a full decoder": leaves & (kept == 2) & (level == most),
+        "a searched frame leaves a full decoder": leaves & was_searched & (level == most),
         "an easy frame waited behind a searched one": sent & found & rules.past(sent & ~found),
     }
     return level
 
 
-def test_a_wide_decoder_s_frames_leave_once_in_order_and_with_their_own_correction():
-    assert prove(wide_bench) == (True, [])
+@pytest.mark.parametrize("wide", [False, True], ids=["narrow", "wide"])
+def test_frames_leave_once_in_order_and_with_their_own_correction(wide):
+    assert prove(partial(pool_bench, wide=wide)) == (True, [])
 
 
-def test_the_proof_fails_for_cores_that_answer_out_of_order():
-    assert prove(lambda m, rules: wide_bench(m, rules, fault=1), clocks=24) == (False, [])
+@pytest.mark.parametrize("wide", [False, True], ids=["narrow", "wide"])
+def test_the_proof_fails_for_cores_that_answer_out_of_order(wide):
+    assert prove(partial(pool_bench, wide=wide, fault=1), clocks=24) == (False, [])

@@ -3,13 +3,24 @@
 import shutil
 import subprocess
 
-from amaranth import Cat, Module, Signal
+from amaranth import Cat, Const, Module, Signal
 from amaranth.lib import wiring
 
 from orbgrand.hw.blocks.logic import register
 from orbgrand.hw.emit.netlist import to_verilog
 from orbgrand.synth import tools
 from support import needs
+
+# The only initial value. Whatever else the bench and the design hold is free until the first reset.
+POWER_UP = """
+module powered(input clk, reset, input [{inputs}:0] free, output [{outputs}:0] seen);
+  reg on = 0;
+  wire [{outputs}:0] raw;
+  always @(posedge clk) on <= 1;
+  bench bench(.clk(clk), .rst({reset} | !on), .free(free), .seen(raw));
+  assign seen = on ? raw : 0;
+endmodule
+"""
 
 
 class Rules:
@@ -25,6 +36,9 @@ class Rules:
     def past(self, value):
         """A value a clock ago; 0 after a reset."""
         return register(self.m, value, "past", reset=True)
+
+    def waits_out_a_reset(self, *readies):
+        self.require(~self.past(Const(1)), ~Cat(readies).any())
 
     def require(self, condition, then):
         self.broken.append(condition & ~then)
@@ -69,13 +83,19 @@ def prove(build, clocks=None):
     width, outputs = len(Cat(rules.inputs)), [Cat(rules.broken).any(), *rules.covers.values()]
     bench = Bench({"free": wiring.In(width), "seen": wiring.Out(len(outputs))})
     m.d.comb += [Cat(rules.inputs).eq(bench.free), bench.seen.eq(Cat(outputs))]
-    script = "read_verilog in.v; hierarchy -top bench; proc; flatten; memory_collect; memory_map; "
+    script = (
+        "read_verilog in.v; hierarchy -top powered; proc; flatten; memory_collect; memory_map; "
+    )
     script += (
         "techmap; dffunmap; setundef -undriven -zero; aigmap; opt_clean; write_aiger -zinit net.aig"
     )
-    if clocks:  # A bounded proof starts at a reset, and another could only repeat its start.
-        script = script.replace("proc;", "proc; delete -input bench/rst;")
-    folder = tools.yosys(script, {"in.v": to_verilog(bench, "bench").encode()})
+    # A bounded proof starts at a reset, and another could only repeat its start.
+    top = POWER_UP.format(
+        inputs=width - 1, outputs=len(outputs) - 1, reset=0 if clocks else "reset"
+    )
+    folder = tools.yosys(
+        script, {"in.v": (to_verilog(bench, "bench", initial=False) + top).encode()}
+    )
 
     def check(output, engine):
         steps = f"read net.aig; cone -s -O {output}; strash; scleanup; dc2; {engine} -T 600"
