@@ -11,7 +11,11 @@ from orbgrand.sim import simulate, simulate_product
 from tables import print_table
 
 # RPTU Kaiserslautern's channel-codes database: maximum likelihood, by Eb/N0.
-MAXIMUM_LIKELIHOOD = {"ebch:128,106": {}, "bch:127,106": {3: 1.10e-1, 4: 6.78e-3, 5: 9.52e-5}}
+MAXIMUM_LIKELIHOOD = {
+    "ebch:128,106": {},
+    "bch:127,106": {3: 1.10e-1, 4: 6.78e-3, 5: 9.52e-5},
+    "bch:127,92": {},
+}
 AFF3CT, SOGRAND = "AFF3CT's Chase-Pyndiah, 8 iterations", "SOGRAND, 20 iterations"
 # A component code, its weight, the iterations, our Eb/N0 values, and the published points.
 PRODUCTS = (
@@ -33,16 +37,16 @@ def needed(rows: list[dict[str, Any]], key: str, rate: float) -> float:
 
 
 def metrics(figure: Figure) -> None:
-    points = (3, 3.5, 4, 4.5, 5, 5.5)
     for axes, (spec, published) in zip(
-        figure.subplots(1, 2), MAXIMUM_LIKELIHOOD.items(), strict=True
+        figure.subplots(1, 3), MAXIMUM_LIKELIHOOD.items(), strict=True
     ):
-        code, options = load_code(spec), {"frames": 3_000_000, "errors": 400}
-        logistic = simulate([Config(code, constraints=0)], points, **options)
-        llr = simulate([Config(code, metric="llr")], points[:-1], **options)
-        draw(axes, logistic, "bler", "logistic metric", "o-")
-        draw(axes, llr, "bler", "llr metric", "s-")
-        draw(axes, llr, "ml_bound", "maximum likelihood, at least", "k:")
+        code, curves = load_code(spec), {}
+        points = (3, 3.5, 4, 4.5, 5) if code.redundancy < 30 else (2.5, 3, 3.5, 4)
+        for metric, style in (("logistic", "o-"), ("llr", "s-"), ("ml", "^-")):
+            config = Config(code, metric=metric, constraints=0 if metric == "logistic" else None)
+            curves[metric] = simulate([config], points, frames=3_000_000, errors=400)
+            draw(axes, curves[metric], "bler", f"{metric} metric", style)
+        draw(axes, curves["ml"], "ml_bound", "maximum likelihood, at least", "k:")
         if published:
             axes.plot(
                 *zip(*published.items(), strict=True), "rx", label="maximum likelihood (RPTU)"
@@ -50,19 +54,16 @@ def metrics(figure: Figure) -> None:
         axes.set_title(spec)
         lines = [
             [
-                a["ebn0_db"],
-                *(f"{x:.2e}" for x in (a["bler"], b["bler"], b["ml_bound"])),
-                b["block_errors"],
-                f"{b['mean_queries']:.1f}",
+                ml["ebn0_db"],
+                *(f"{row['bler']:.2e}" for row in (*others, ml)),
+                f"{ml['ml_bound']:.2e}",
+                ml["block_errors"],
             ]
-            for a, b in zip(logistic, llr, strict=False)
+            for *others, ml in zip(*curves.values(), strict=True)
         ]
-        at = [
-            needed(*curve, 1e-3) for curve in ((logistic, "bler"), (llr, "bler"), (llr, "ml_bound"))
-        ]
-        title = f"{spec} at 1e-3: llr gains {at[0] - at[1]:.2f} dB, "
-        title += f"and is {at[1] - at[2]:.2f} dB from the bound"
-        print_table(title, ["dB", "logistic", "llr", "bound", "llr's errors", "guesses"], *lines)
+        gains = needed(curves["llr"], "bler", 1e-3) - needed(curves["ml"], "bler", 1e-3)
+        title = f"{spec} at 1e-3: ml gains {gains:.2f} dB on llr"
+        print_table(title, ["dB", *curves, "bound", "ml's errors"], *lines)
 
 
 def products(figure: Figure) -> None:

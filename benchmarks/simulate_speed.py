@@ -14,7 +14,9 @@ FRAMES = 400_000
 def main() -> None:
     product = Config(load_code("ebch:32,26"), soft_output=True, max_weight=20)
     # These compile, if they have to.
-    simulate([Config(CODE), Config(CODE, metric="llr")], [EBN0_DB], frames=1)
+    simulate(
+        [Config(CODE), Config(CODE, metric="llr"), Config(CODE, metric="ml")], [EBN0_DB], frames=1
+    )
     simulate_product(product, [2.5], frames=1)
     cases = {
         "6-bit LLRs, p = 0": ([Config(CODE, constraints=0)], False),
@@ -22,6 +24,7 @@ def main() -> None:
         "ideal LLRs, p = 0, 1, 2": ([Config(CODE, constraints=p) for p in range(3)], True),
         "6-bit LLRs, p = 22, weight 96": ([Config(CODE, engine="solve", max_weight=96)], False),
         "6-bit LLRs, llr metric": ([Config(CODE, metric="llr")], False),
+        "6-bit LLRs, ml metric": ([Config(CODE, metric="ml")], False),
     }
     for name, (configs, ideal) in cases.items():
         start = time.perf_counter()

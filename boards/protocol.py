@@ -34,7 +34,7 @@ def identity(config: Config) -> int:
         [bit_string(row, config.code.n) for row in config.code.rows],
         config.checks.signatures,
         config.engine,
-        config.limit.count,
+        None if config.exact else config.limit.count,
         config.max_cycles,
         config.checkers,
         config.llr_bits,

@@ -2,34 +2,34 @@
 
 import argparse
 import logging
-import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import cache
-from pathlib import Path
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..model import Config, InputError
+from ..model.cycles.geometry import geometry_of
 from ..model.files.frames import RAW_FORMATS
 from ..model.files.llrs import read_llr_blocks
 from ..model.mismatch import SAMPLE_FRAMES, mismatch
-from ..model.status import FOUND, LATE, WEIGHT_SHIFT, Answer, DecodedFrames, answers
+from ..model.status import FOUND, LATE, WEIGHT_SHIFT, Answer, DecodedFrames, answer
 from .options import add_design_options, config_from
 from .tables import bit_lines
 
 _log = logging.getLogger("orbgrand")
 
 Blocks = Iterator[NDArray[np.int8]]
-Backend = Callable[[Any], Any]
+Backend = Callable[[Any], Iterator[DecodedFrames]]
 
 _RTL_FRAMES = 2048
-# Up to this many LLRs, the golden model is done before the compiled one has loaded.
-_FEW_LLRS = 200_000
+_GOLDEN_SECONDS = 0.5
+_FEW_GUESSES = 300_000
 _PROGRESS_SECONDS = 5
 _STATUS = {FOUND: "found", 0: "abandoned", FOUND | LATE: "late-found", LATE: "late"}
 
@@ -68,19 +68,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _model(config: Config, file: str) -> Backend:
-    """The golden model for a few frames, and the compiled one once there prove to be many."""
-    # No format takes more than about 25 bytes for an LLR.
-    llrs = Path(file).stat().st_size // 25 if os.path.isfile(file) else 0  # noqa: PTH113
+def _model(config: Config) -> Backend:
+    """The golden model until it has taken as long as loading the compiled one would."""
+    # It cannot be stopped inside a frame, so it is not given one that may take long.
+    left = _GOLDEN_SECONDS * (not config.exact or geometry_of(config).most_guesses < _FEW_GUESSES)
 
-    def decode(frames: Any) -> DecodedFrames:
-        nonlocal llrs
-        llrs += frames.size
-        if llrs <= _FEW_LLRS:
-            return answers(config, frames)
-        from ..sim.bulk import decode_frames
+    def decode(frames: Any) -> Iterator[DecodedFrames]:
+        nonlocal left
+        done: list[Answer] = []
+        while left > 0 and len(done) < len(frames):
+            start = time.process_time()
+            done.append(answer(config, frames[len(done)]))
+            left -= time.process_time() - start
+        if done:
+            yield DecodedFrames.of(done)
+        if len(done) < len(frames):
+            from ..sim.bulk import decode_frames
 
-        return decode_frames(config, frames)
+            yield decode_frames(config, frames[len(done) :])
 
     return decode
 
@@ -115,7 +120,7 @@ def _decoded(
 
         rtl = cache(lambda: RtlDecoder(config))  # Not before the file has proved readable.
         return (rtl().decode(block) for block in _gathered(blocks, _RTL_FRAMES))
-    return map(_model(config, args.file), blocks)
+    return chain.from_iterable(map(_model(config), blocks))
 
 
 def _watched(config: Config, blocks: Blocks, flipped: bool) -> Blocks:

@@ -18,7 +18,6 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         print(json.dumps(facts, indent=2))
         return
-    last = ", ".join(map(str, facts["last_pattern"]))
     implied = ", which imply the all-ones check" if facts["all_ones"] else ""
     print(f"code         {printable(facts['code'])}")
     print(f"size         n = {facts['n']}, k = {facts['k']}")
@@ -29,10 +28,14 @@ def run(args: argparse.Namespace) -> None:
     print(f"message      {f'at positions {spans(positions)}' if positions else 'not systematic'}")
     if "1" in facts["offset"]:
         print(f"coset        the zero message is sent as {facts['offset']}")
-    print(
-        f"limit        {facts['budget']} patterns, up to ({last}) of weight {facts['max_weight']}"
-    )
+    if facts["metric"] == "ml":
+        limit = f"guesses of up to {facts['guess_size']} ranks, {facts['most_guesses']} at most"
+    else:
+        last = ", ".join(map(str, facts["last_pattern"]))
+        limit = f"{facts['budget']} patterns, up to ({last}) of weight {facts['max_weight']}"
+    print(f"limit        {limit}")
     margin = "" if facts["margin"] is None else f", margin {facts['margin']}"
+    margin += f", minimum gap {facts['min_gap']}" if facts["min_gap"] else ""
     soft = f", soft output from a list of {facts['list_size']}" * facts["soft_output"]
     print(f"metric       {facts['metric']}{margin}{soft}")
     print(f"engine       {facts['engine']}" + f", {facts['cores']} cores" * (facts["cores"] > 1))

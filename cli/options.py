@@ -9,17 +9,11 @@ from typing import Any, TypeVar
 
 from ..model import Code, Config, InputError, load_code
 from ..model.advice import advice
+from ..model.channel import CHANNELS
 from ..model.codes.catalogue import FAMILIES, family_of
-from ..model.config import (
-    BUS_WIDTHS,
-    DEFAULT_BUDGET,
-    DEFAULT_MARGIN,
-    EMITS,
-    ENGINES,
-    FRAME_BUFFERS,
-    METRICS,
-)
+from ..model.config import BUS_WIDTHS, EMITS, ENGINES, FRAME_BUFFERS
 from ..model.files.alist import LISTS
+from ..model.metrics import DEFAULT_BUDGET, DEFAULT_GUESS_SIZE, DEFAULT_MARGIN, METRICS
 
 T = TypeVar("T")
 _READING = ("generator", "transpose", "variable", "alist_lists", "message_positions")
@@ -39,9 +33,9 @@ _FIXED = (
     "emit",
     "inline_status",
     "dma",
+    "guess_size",
+    "min_gap",
 )
-# In a list of both metrics, these options go only to the metric that has them.
-_ONLY_FOR = {"logistic": ("engine", "constraints", "constraint_rows", "budget"), "llr": ("margin",)}
 
 
 def listed(kind: Callable[[str], T], example: str) -> Callable[[str], list[T]]:
@@ -103,13 +97,25 @@ def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...
             return {"type": listed(kind, example), "help": f"{text}; a list, such as {example}"}
         return {"type": kind, "help": text}
 
-    text = "logistic (default), or llr for nearly maximum likelihood"
+    text = "logistic (default) or llr, which need soft input, or ml for maximum likelihood"
     group.add_argument("--metric", **swept("metric", str, ",".join(METRICS), text))
     group.add_argument(
         "--margin",
         type=int,
         metavar="M",
         help=f"with --metric llr, guess M past the best word's weight (default: {DEFAULT_MARGIN})",
+    )
+    group.add_argument(
+        "--guess-size",
+        type=int,
+        metavar="G",
+        help=f"with --metric ml, the most ranks in a guess (default: {DEFAULT_GUESS_SIZE})",
+    )
+    group.add_argument(
+        "--min-gap",
+        type=int,
+        metavar="GAP",
+        help="with --metric ml, abandon a frame if a rival comes closer than this (default: 0)",
     )
     group.add_argument("--soft-output", action="store_true", help="also give extrinsic LLRs")
     group.add_argument(
@@ -174,8 +180,14 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, help="of the random frames (default: 0)")
 
 
-def add_ebn0(parser: argparse.ArgumentParser) -> None:
-    """Add ``--ebn0``."""
+def add_channel(parser: argparse.ArgumentParser) -> None:
+    """Add ``--channel`` and ``--ebn0``."""
+    parser.add_argument(
+        "--channel",
+        choices=CHANNELS,
+        default="awgn",
+        help="white noise (default), fading that the receiver knows, or the signs alone",
+    )
     parser.add_argument(
         "--ebn0",
         type=listed(float, "4,4.5,5"),
@@ -237,9 +249,10 @@ def configs_from(args: argparse.Namespace) -> list[Config]:
     configs = []
     for choice in product(*(value if isinstance(value, list) else [value] for value in values)):
         options = fixed | dict(zip(_SWEPT, choice, strict=True))
-        if isinstance(args.metric, list) and set(args.metric) >= set(METRICS):
-            for metric, names in _ONLY_FOR.items():
-                options |= dict.fromkeys(names) if metric != options["metric"] else {}
+        if isinstance(args.metric, list) and set(args.metric) <= set(METRICS):
+            # In a list of metrics, an option goes only to those that have it.
+            taken = {name for metric in args.metric for name in METRICS[metric].options}
+            options |= dict.fromkeys(taken - set(METRICS[options["metric"]].options))
         configs.append(Config(code, **{k: v for k, v in options.items() if v is not None}))
     for message in dict.fromkeys(message for config in configs for message in advice(config)):
         logging.getLogger("orbgrand").warning("%s", message)

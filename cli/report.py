@@ -3,12 +3,13 @@
 import argparse
 from dataclasses import replace
 
-from .options import add_design_options, add_ebn0, add_seed, configs_from, listed
+from .options import add_channel, add_design_options, add_seed, configs_from, listed
 from .tables import Column, add_output_options, print_rows
 
 _COLUMNS = (
     Column("code", "code", shared=True),
     Column("target", "target", shared=True),
+    Column("channel", "channel", shared=True),
     Column("ebn0_db", "dB", "g", shared=True),
     Column("frames", "frames", shared=True),
     Column("metric", "metric", shared=True),
@@ -50,7 +51,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="ENGINE[:P]",
         help="a list of further rows to compare with; without P, at the engine's best",
     )
-    add_ebn0(parser)
+    add_channel(parser)
     parser.add_argument("--frames", type=int, default=1000, help="for each Eb/N0 (default: 1000)")
     add_seed(parser)
     parser.add_argument(
@@ -86,6 +87,7 @@ def run(args: argparse.Namespace) -> None:
         liberty=args.liberty,
         route=not args.synth_only,
         jobs=args.jobs,
+        channel=args.channel,
     )
     print_rows(args, rows, _COLUMNS + _DEADLINE_COLUMNS * bool(args.max_cycles))
     if args.plot:

@@ -1,15 +1,16 @@
-"""Measure error rates and queries by Monte Carlo, over BPSK and AWGN."""
+"""Measure error rates and queries by Monte Carlo, over BPSK."""
 
 import argparse
 from typing import Any
 
 from ..model.channel import FULL_SCALE
 from ..model.errors import InputError
-from .options import add_design_options, add_ebn0, add_seed, configs_from
+from .options import add_channel, add_design_options, add_seed, configs_from
 from .tables import Column, add_output_options, print_rows
 
 _COLUMNS = (
     Column("code", "code", shared=True),
+    Column("channel", "channel", shared=True),
     Column("llr_bits", "LLR bits", shared=True),
     Column("ebn0_db", "dB", "g"),
     Column("metric", "metric", shared=True),
@@ -31,7 +32,7 @@ _FRAMES_WITH_ERRORS = 10**15
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser, sweep=("constraints", "metric"))
-    add_ebn0(parser)
+    add_channel(parser)
     parser.add_argument(
         "--frames",
         type=int,
@@ -61,7 +62,8 @@ def run(args: argparse.Namespace) -> None:
     from ..sim import simulate, simulate_product
 
     options: dict[str, Any] = {
-        name: getattr(args, name) for name in ("errors", "seed", "save", "workers", "scheduler")
+        name: getattr(args, name)
+        for name in ("errors", "seed", "save", "workers", "scheduler", "channel")
     }
     if args.frames is not None or args.errors is not None:
         options["frames"] = _FRAMES_WITH_ERRORS if args.frames is None else args.frames

@@ -11,6 +11,7 @@ from .blocks.storage import Queue
 from .blocks.streams import flow
 from .engines.filter import FilterEngine
 from .engines.interface import trace_layout
+from .engines.ml.engine import MlEngine
 from .engines.sequencer import Sequencer
 from .engines.solve.engine import SolveEngine
 from .front.ranker import Ranker
@@ -42,12 +43,14 @@ class Core(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        layouts, code = self._layouts, self.code
+        layouts, code, exact = self._layouts, self.code, self._layouts.config.exact
         m.submodules.sorter = sorter = LaneSorter(layouts)
         m.submodules.waiting = waiting = Queue(layouts.job, depth=layouts.slots, always_ready=True)
         m.submodules.ranker = ranker = Ranker(layouts)
         m.submodules.sequencer = sequencer = Sequencer(layouts)
-        m.submodules.engine = engine = _ENGINES[layouts.config.engine](layouts)
+        m.submodules.engine = engine = (MlEngine if exact else _ENGINES[layouts.config.engine])(
+            layouts
+        )
         m.submodules.flipper = flipper = Flipper(layouts)
 
         wiring.connect(m, wiring.flipped(self.beats), sorter.i)
@@ -55,7 +58,8 @@ class Core(wiring.Component):
         wiring.connect(m, sorter.o, ranker.rows)
         wiring.connect(m, waiting.o, ranker.jobs)
         wiring.connect(m, ranker.o, sequencer.jobs)
-        wiring.connect(m, ranker.positions, wiring.flipped(code.positions), flipper.positions)
+        wiring.connect(m, ranker.positions, wiring.flipped(code.positions))
+        wiring.connect(m, engine.notes if exact else ranker.positions, flipper.positions)
         wiring.connect(m, wiring.flipped(code.columns), engine.columns)
         if layouts.geometry.pooled:  # The search goes on while results wait for their turn.
             m.submodules.results = results = Queue(layouts.result, depth=layouts.slots)

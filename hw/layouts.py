@@ -31,26 +31,16 @@ class Layouts:
         self.slots = geometry.core_slots if in_core else config.slots
         self.column = config.code.redundancy
         self.rank = bits_for(config.ranks)
-        # The generator overshoots the limit by up to two weights before it notices.
-        self.weight = bits_for(config.limit.weight + 2)
-        self.size = bits_for(max(geometry.places, geometry.largest) + 2)
         self.slot = bits_for(self.slots - 1)
         self.beat_index = bits_for(self.beats - 1)
         self.lane_index = lanes.bit_length() - 1
         self.position = self.lane_index + self.beat_index
         self.magnitude = config.llr_bits - 1
-        # Fields that only the ``llr`` metric needs have no bits without it.
-        self.by_llr = by_llr = config.metric == "llr"
+        # Fields that only some metrics need have no bits under the others.
+        self.by_llr = by_llr = config.metric != "logistic"
         self.reliability = self.magnitude * by_llr
-        most = min(config.ranks, config.p + geometry.places)
-        # All ones is above any metric, and marks an empty place in the list.
-        self.metric = bits_for(most * config.max_magnitude + 1) * by_llr
-        self.candidate_weight = bits_for(geometry.heaviest) if by_llr else self.weight
         # A code or limit that is loaded may have fewer ranks than the core: the rest are absent.
         absent = int(by_llr and config.programmable)
-        self.prefix_places = range(4, geometry.places + 1)
-        self.third = bits_for(geometry.highest(3))
-        self.second = bits_for(max(second for _, second in geometry.lanes))
 
         # A frame's seat is a frame buffer, and on a narrow bus the core that it belongs to.
         seat = {"slot": self.slot, "core": config.cores}
@@ -71,29 +61,91 @@ class Layouts:
             }
         )
         # ``weight`` is the rank that triage has flipped in ``hard``, if any.
-        flipped = bits_for(geometry.triage_reach) if geometry.triage_reach else 0
+        settled = config.ranks if geometry.triage_share else geometry.triage_reach
         self.word = StructLayout(
-            {"hard": config.code.n, "misframed": 1, "searched": 1, "weight": flipped, **packet}
+            {"hard": config.code.n, "misframed": 1, "searched": 1, "weight": settled.bit_length()}
+            | packet
         )
         self.job = StructLayout({"syndrome": self.column, **seat})
         self.magnitudes = ArrayLayout(self.magnitude, config.code.n)
         ranked = {"rank": self.rank, "magnitude": self.reliability}
         self.ranked_position = StructLayout({**ranked, "position": self.position})
-        self.ranked_column = StructLayout({**ranked, "column": self.column, "absent": absent})
+        # What travels beside a column, from the tables through the elimination.
+        self.tag = StructLayout(
+            {**ranked, "position": self.position * config.exact, "absent": absent}
+        )
+        self.ranked_column = StructLayout({**self.tag.members, "column": self.column})
+        # ``row`` marks the constraint row whose pivot a column is. It and ``free`` are 0 when idle.
+        self.rows = max(1, config.p)
+        self.eliminated = StructLayout({**self.ranked_column.members, "free": 1, "row": self.rows})
+        if config.exact:
+            self._size_guesses()
+        else:
+            self._size_patterns()
+
+    def _size_results(self, weight: int, pattern: dict[str, Any]) -> None:
+        config = self.config
+        # The list's other candidates, for soft output. ``gap`` is a metric less the best one's.
+        rivals, self.gap = config.kept - 1, min(self.metric, _GAP_BITS)
+        gaps = ArrayLayout(StructLayout({"found": 1, "gap": self.gap}), rivals)
+        self.status = StructLayout({"weight": weight, "found": 1, "late": 1, "gaps": gaps})
+        patterns = {**pattern, "rivals": ArrayLayout(config.ranks, rivals)}
+        self.result = StructLayout({**patterns, **self.status.members, "slot": self.slot})
+        flips = {"flips": config.code.n, "rivals": ArrayLayout(config.code.n, rivals)}
+        self.correction = StructLayout({**flips, **self.status.members})
+
+    def _size_guesses(self) -> None:
+        """The ``ml`` engine's payloads. It knows a column by a *name*: a pivot by its row, and the
+        free ranks by the numbers from p on. Bit i of its ``pattern`` is name i below p, and above
+        that the name in place i − p of ``guess``, whose place 0 holds the highest."""
+        config, geometry = self.config, self.geometry
+        places, names = max(1, geometry.guess_places), config.p + geometry.most_free
+        self.name = bits_for(names - 1)
+        # The walker overshoots the last name before it notices.
+        self.index = bits_for(names + places + config.checkers)
+        # All ones is above any metric, and stands for no candidate.
+        self.metric = bits_for((config.p + places) * config.max_magnitude + 1)
+        self.own = bits_for(places * config.max_magnitude)
+        self.lead = bits_for(geometry.leading_ranks * config.max_magnitude)
+        self.limit = StructLayout({})
+        self.note = StructLayout({"name": self.name, "rank": self.rank, "position": self.position})
+        self.free_column = StructLayout({"column": self.column, "magnitude": self.magnitude})
+        pattern = {"pattern": config.p + places, "guess": ArrayLayout(self.name, places)}
+        self.step = StructLayout(
+            {
+                "names": ArrayLayout(self.index, config.checkers),
+                "valid": config.checkers,
+                "prefix": ArrayLayout(self.name, places - 1),
+                "used": places - 1,
+                **dict.fromkeys(("extends", "restarts", "opens", "spent", "final"), 1),
+            }
+        )
+        self.verdict = StructLayout({"opens": 1, "valid": 1, "name": self.index, "own": self.own})
+        size = bits_for(config.p + places)
+        self.candidate = StructLayout(
+            {"hit": 1, "contested": 1, "metric": self.metric, "size": size, **pattern}
+        )
+        self._size_results(bits_for(geometry.heaviest), pattern)
+
+    def _size_patterns(self) -> None:
+        """The payloads of the engines that order patterns by logistic weight."""
+        config, geometry, by_llr, rows = self.config, self.geometry, self.by_llr, self.rows
+        # The generator overshoots the limit by up to two weights before it notices.
+        self.weight = bits_for(config.limit.weight + 2)
+        self.size = bits_for(max(geometry.places, geometry.largest) + 2)
+        most = min(config.ranks, config.p + geometry.places)
+        # All ones is above any metric, and marks an empty place in the list.
+        self.metric = bits_for(most * config.max_magnitude + 1) * by_llr
+        self.candidate_weight = bits_for(geometry.heaviest) if by_llr else self.weight
+        self.prefix_places = range(4, geometry.places + 1)
+        self.third = bits_for(geometry.highest(3))
+        self.second = bits_for(max(second for _, second in geometry.lanes))
+        self.note = self.ranked_position
         # What a checker's tables hold for a rank. No pattern may end in one that is ``barred``.
         self.entry = StructLayout(
             {**self.ranked_column.members, "barred": int(config.engine == "solve")}
         )
-        # The list's other candidates, for soft output. ``gap`` is a metric less the best one's.
-        rivals, self.gap = config.kept - 1, min(self.metric, _GAP_BITS)
-        gaps = ArrayLayout(StructLayout({"found": 1, "gap": self.gap}), rivals)
-        self.status = StructLayout(
-            {"weight": self.candidate_weight, "found": 1, "late": 1, "gaps": gaps}
-        )
-        patterns = {"pattern": config.ranks, "rivals": ArrayLayout(config.ranks, rivals)}
-        self.result = StructLayout({**patterns, **self.status.members, "slot": self.slot})
-        flips = {"flips": config.code.n, "rivals": ArrayLayout(config.code.n, rivals)}
-        self.correction = StructLayout({**flips, **self.status.members})
+        self._size_results(self.candidate_weight, {"pattern": config.ranks})
 
         prefix = {f"place{k}": bits_for(geometry.highest(k)) for k in self.prefix_places}
         shared = {"weight": self.weight, "size": self.size, **prefix}
@@ -113,16 +165,13 @@ class Layouts:
                 "metrics": ArrayLayout(self.metric, config.checkers),
             }
         )
-        # ``row`` marks the constraint row whose pivot a column is. It and ``free`` are 0 when idle.
-        rows = max(1, config.p)
-        self.eliminated = StructLayout({**self.ranked_column.members, "free": 1, "row": rows})
         # Each row's pivot; for each rank, whether it is no free rank, and the pivot of which row.
         self.pivots = StructLayout(
             {
                 "ranks": ArrayLayout(self.rank, rows),
                 "magnitudes": ArrayLayout(self.reliability, rows),
                 "flags": config.ranks,
-                "absent": config.ranks * absent,
+                "absent": config.ranks * self.tag["absent"].width,
                 "rows": ArrayLayout(bits_for(rows - 1), config.ranks),
             }
         )
@@ -153,6 +202,12 @@ class Layouts:
     def prefix(self, payload: Any) -> list[Any]:
         """The prefix ranks of a payload, highest first."""
         return [payload[f"place{k}"] for k in self.prefix_places]
+
+    def limit_of(self, config: Config) -> int:
+        """The bits of the :attr:`limit` for a configuration; the ``ml`` metric has none."""
+        return (
+            0 if config.exact else self.limit.const(self.limit_fields(config.limit.last)).as_bits()
+        )
 
     def limit_fields(self, last: tuple[int, ...]) -> dict[str, int]:
         """The :attr:`limit` fields for a search that ends with the pattern ``last``."""

@@ -1,4 +1,4 @@
-"""BPSK over additive white Gaussian noise, and the quantiser in front of the decoder."""
+"""BPSK over noise, fading or hard decisions, and the quantiser in front of the decoder."""
 
 import math
 from collections.abc import Iterable
@@ -10,6 +10,7 @@ from .codes.code import Code
 from .errors import InputError, check_range
 from .gf2 import Bits
 
+CHANNELS = ("awgn", "rayleigh", "hard")
 FULL_SCALE = 1.5
 """The received amplitude at which LLRs saturate. Lower blurs the high ranks, higher the low."""
 PRODUCT_LEVEL = 12
@@ -52,16 +53,45 @@ def channel_scale(llr_bits: int, sigma: float, full_scale: float = FULL_SCALE) -
     return ((1 << (llr_bits - 1)) - 1) / (full_scale * max(1.0, sigma))
 
 
+def check_channel(channel: str) -> str:
+    """Return ``channel``, if it is one."""
+    if channel not in CHANNELS:
+        raise InputError(f"the channel must be one of {', '.join(CHANNELS)}, not {channel!r}")
+    return channel
+
+
+def through(
+    channel: str, words: Bits, noisy: NDArray[np.float64], rng: np.random.Generator
+) -> NDArray[np.float64]:
+    """What a receiver gets from a channel, given the ``noisy`` symbols that ``awgn`` would give.
+
+    Under ``rayleigh`` each symbol has its own gain, of unit mean power. The receiver knows it, and
+    weighs the symbol by it. The gains come from a child of ``rng``, however much of it was used.
+    """
+    if check_channel(channel) == "rayleigh":
+        gains = rng.spawn(1)[0].rayleigh(math.sqrt(0.5), words.shape)
+        return gains * (noisy + (gains - 1) * (1.0 - 2.0 * words))
+    return np.where(noisy < 0, -1.0, 1.0) if channel == "hard" else noisy
+
+
 def noisy_frames(
-    code: Code, ebn0_db: float, frames: int, *, seed: int = 0, llr_bits: int = 6
+    code: Code,
+    ebn0_db: float,
+    frames: int,
+    *,
+    seed: int = 0,
+    llr_bits: int = 6,
+    channel: str = "awgn",
 ) -> tuple[Bits, NDArray[np.int8]]:
     """Random codewords and their quantised LLRs, a row for each frame.
 
-    Full scale is :data:`FULL_SCALE` times a symbol without noise.
+    Full scale is :data:`FULL_SCALE` times a symbol without noise. The ``channel`` is ``awgn``,
+    ``rayleigh`` or ``hard``.
     """
     check_range("the number of frames", frames, 1)
     rng = np.random.default_rng(check_range("the seed", seed, 0))
     words = code.encode(rng.integers(0, 2, (frames, code.k), dtype=np.uint8))
     sigma = noise_sigma(code, ebn0_db)
     received = 1.0 - 2.0 * words + sigma * rng.standard_normal(words.shape)
+    received = through(channel, words, received, rng)
     return words, quantise(received, scale=channel_scale(llr_bits, sigma), llr_bits=llr_bits)

@@ -6,19 +6,16 @@ from functools import cached_property
 from .codes.code import Code
 from .codes.constraints import Constraints, find_constraints, named_constraints
 from .errors import InputError, check_range
+from .metrics import DEFAULT_GUESS_SIZE, DEFAULT_MARGIN, MAX_GUESS_SIZE, METRICS, Metric
 from .order import Limit
 
 ENGINES = ("filter", "solve")
 EMITS = ("word", "message")
-METRICS = ("logistic", "llr")
 BUS_WIDTHS = (1, 2, 4, 8, 16, 32, 64, 128, 256)
 FRAME_BUFFERS = (2, 4, 8, 16, 32, 64, 128, 256, 512)
 # The widest bus that a core sorts directly, and the most frames that it holds.
 NARROW = CORE_BUFFERS = 16
 MAX_CORES = 16
-DEFAULT_BUDGET = 100_000
-DEFAULT_LLR_WEIGHT = 96
-DEFAULT_MARGIN = 8
 DEFAULT_LIST_SIZE = 4
 MAX_LIST_SIZE = 8
 MAX_CHECKERS = 16
@@ -64,6 +61,7 @@ class Config:
         metric: ``logistic`` takes the first pattern in ORBGRAND's order. ``llr`` takes the
             candidate whose flips have the least sum of magnitudes, and chooses the ``solve`` engine
             with every constraint; ``max_weight`` then bounds its guesses, and is 96 if left out.
+            ``ml`` does the same over all guesses up to a size, and so trusts no rank.
         margin: With the ``llr`` metric, how far past the best candidate's logistic weight to guess.
         soft_output: Also give each position's extrinsic LLR. It chooses the ``llr`` metric.
         list_size: The candidates that soft output is drawn from.
@@ -71,6 +69,9 @@ class Config:
         inline_status: ``m_axis_tdata`` also carries ``tuser``, above its last byte.
         dma: A packet holds any number of frames, and ``m_axis_tdata`` carries ``tuser`` in a
             power of two of bytes.
+        guess_size: With the ``ml`` metric, the most free ranks in a guess; 3 if left out.
+        min_gap: With the ``ml`` metric, abandon a frame if a rival's metric comes closer than this
+            to the winner's; 0 if left out.
     """
 
     code: Code
@@ -94,16 +95,18 @@ class Config:
     emit: str = "word"
     inline_status: bool = False
     dma: bool = False
+    guess_size: int | None = None
+    min_gap: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.code, Code):
             raise InputError(f"code must be a Code, such as load_code gives, not {self.code!r}")
         _check_choice("the engine", self.engine, ENGINES)
-        _check_choice("the metric", self.metric, METRICS)
+        _check_choice("the metric", self.metric, tuple(METRICS))
         _check_choice("what to emit", self.emit, EMITS)
         if self.soft_output and isinstance(self.metric, _Default):
             object.__setattr__(self, "metric", "llr")
-        if self.metric == "llr" and isinstance(self.engine, _Default):
+        if self.metric != "logistic" and isinstance(self.engine, _Default):
             object.__setattr__(self, "engine", "solve")
         _check_choice("the number of LLRs per beat", self.llrs_per_beat, BUS_WIDTHS)
         if self.frame_buffers is not None:
@@ -116,6 +119,8 @@ class Config:
             ("llrs_per_beat", "the number of LLRs per beat", 1, None),
             ("frame_buffers", "the number of frame buffers", 1, None),
             ("margin", "the margin", 0, None),
+            ("guess_size", "the guess size", 0, MAX_GUESS_SIZE),
+            ("min_gap", "the minimum gap", 0, None),
             ("list_size", "the list size", 2, MAX_LIST_SIZE),
             ("budget", "the budget", 1, None),
             ("max_weight", "the maximum weight", 1, None),
@@ -134,28 +139,13 @@ class Config:
                     "give only one of the two"
                 )
         self._check_combinations()
-        _ = self.limit  # Refuses a limit past the supported weight now, not at first use.
+        _ = self.ranks  # Refuses a limit past the supported weight now, not at first use.
 
     def _check_combinations(self) -> None:
-        llr, soft = self.metric == "llr", self.soft_output
-        partial = self.p != self.code.redundancy
+        for message in self._metric.refusals():
+            raise InputError(message)
+        soft = self.soft_output
         for refused, message in (
-            (soft and not llr, "--soft-output needs --metric llr: leave out --metric logistic"),
-            (llr and self.engine != "solve", "--metric llr needs --engine solve: leave it out"),
-            (
-                llr and partial,
-                "--metric llr uses all n - k constraints: leave out -p and --constraint-rows",
-            ),
-            (llr and self.budget, "--metric llr has no --budget: limit it with --max-weight"),
-            (
-                soft and not self.max_weight,
-                "--soft-output tries every guess up to --max-weight, so give one, such as 20",
-            ),
-            (self.margin is not None and not llr, "--margin needs --metric llr"),
-            (
-                self.margin is not None and soft,
-                "--soft-output never stops early: leave out --margin",
-            ),
             (self.list_size and not soft, "--list-size needs --soft-output"),
             (
                 self.emit == "message" and self.programmable,
@@ -189,14 +179,34 @@ class Config:
             return named_constraints(self.code, self.constraint_rows)
         return find_constraints(self.code, self.p)
 
+    @property
+    def _metric(self) -> Metric:
+        return METRICS[self.metric](self)
+
+    @property
+    def exact(self) -> bool:
+        """Whether the metric is ``ml``, which orders no patterns and so has no :attr:`limit`."""
+        return self.metric == "ml"
+
     @cached_property
     def limit(self) -> Limit:
         """The search limit."""
-        if self.max_weight is not None:
-            return Limit.of_weight(self.max_weight, self.code.n)
-        if self.metric == "llr":
-            return Limit.of_weight(DEFAULT_LLR_WEIGHT, self.code.n)
-        return Limit.of_budget(self.budget or DEFAULT_BUDGET, self.code.n)
+        return self._metric.limit()
+
+    @property
+    def most_guessed(self) -> int:
+        """The most free ranks in a guess of the ``ml`` metric."""
+        return DEFAULT_GUESS_SIZE if self.guess_size is None else self.guess_size
+
+    @property
+    def gap(self) -> int:
+        """How far behind the winner every rival must be."""
+        return self.min_gap or 0
+
+    @property
+    def needs_rivals(self) -> bool:
+        """Whether a frame needs a search even if its hard decision is a codeword."""
+        return self.soft_output or self.gap > 0
 
     @property
     def stop_margin(self) -> int:
@@ -215,14 +225,12 @@ class Config:
     @property
     def rule(self) -> dict[str, object]:
         """The options by which candidates are chosen; none for the logistic metric."""
-        if self.soft_output:
-            return {"soft_output": True, "list_size": self.kept}
-        return {"metric": "llr", "margin": self.stop_margin} if self.metric == "llr" else {}
+        return self._metric.rule()
 
     @property
     def result_key(self) -> tuple[object, ...]:
         """All that decides a frame's word, the deadline aside."""
-        return self.code, self.limit, self.llr_bits, *self.rule.items()
+        return self.code, self.exact or self.limit, self.llr_bits, *self.rule.items()
 
     @property
     def additions(self) -> dict[str, object]:
@@ -236,7 +244,7 @@ class Config:
     @property
     def ranks(self) -> int:
         """How many of the least reliable positions can take part in a pattern."""
-        return min(self.code.n, self.limit.weight)
+        return self._metric.ranks()
 
     @property
     def output_bits(self) -> int:

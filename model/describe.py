@@ -16,6 +16,7 @@ def describe(config: Config) -> dict[str, Any]:
     """Every parameter of a configuration, and what follows from them."""
     code, checks = config.code, config.checks
     geometry, deadline = Geometry(config), config.max_cycles
+    limit = None if config.exact else config.limit
     intervals = [*checks.intervals] + [None] * (config.p - checks.disjoint)
     return {
         "code": code.name,
@@ -26,9 +27,9 @@ def describe(config: Config) -> dict[str, Any]:
         "engine": config.engine,
         "constraints": config.p,
         "constraint_rows": config.constraint_rows,
-        "budget": config.limit.count,
-        "max_weight": config.limit.weight,
-        "last_pattern": config.limit.last,
+        "budget": limit and limit.count,
+        "max_weight": limit and limit.weight,
+        "last_pattern": limit and limit.last,
         "ranks": config.ranks,
         "max_cycles": deadline,
         "idle_latency": deadline and idle_latency(geometry, deadline),
@@ -41,6 +42,9 @@ def describe(config: Config) -> dict[str, Any]:
         "cores": config.cores,
         "metric": config.metric,
         "margin": config.rule.get("margin"),
+        "guess_size": config.rule.get("guess_size"),
+        "min_gap": config.rule.get("min_gap"),
+        "most_guesses": geometry.most_guesses if config.exact else None,
         "soft_output": config.soft_output,
         "list_size": config.rule.get("list_size"),
         "emit": config.emit,

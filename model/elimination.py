@@ -5,7 +5,8 @@ free. Any set of free ranks then has one completion by pivots that meets every c
 codeword decoding (GCD) rests on the same idea.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
 
 from . import gf2
 from .frame import Frame
@@ -56,20 +57,29 @@ class Elimination:
             vector ^= self._reduced[rank]
         return tuple(gf2.support(vector >> self._shift)), vector & self._syndrome_bits == 0
 
-    def guesses(self, bound: Callable[[], int]) -> Iterator[Pattern]:
-        """The sets of free ranks that weigh at most ``bound()``, which may fall; small first."""
+    def guesses(
+        self,
+        bound: Callable[[], float],
+        costs: Sequence[int] | None = None,
+        most: int | None = None,
+    ) -> Iterator[Pattern]:
+        """The sets of free ranks that weigh at most ``bound()``, which may fall; small first, and
+        then in lexicographic order. A rank weighs itself, or its entry of the rising ``costs``."""
+        free = self.free
+        sums = [0, *accumulate(free if costs is None else (costs[rank] for rank in free))]
 
-        def extend(guess: Pattern, start: int, missing: int) -> Iterator[Pattern]:
+        def extend(guess: Pattern, weight: int, start: int, missing: int) -> Iterator[Pattern]:
             if not missing:
                 yield guess
                 return
-            for index in range(start, len(self.free) - missing + 1):
-                if sum(guess) + sum(self.free[index : index + missing]) > bound():
+            for i in range(start, len(free) - missing + 1):
+                if weight + sums[i + missing] - sums[i] > bound():
                     return
-                yield from extend((*guess, self.free[index]), index + 1, missing - 1)
+                longer = weight + sums[i + 1] - sums[i]
+                yield from extend((*guess, free[i]), longer, i + 1, missing - 1)
 
         if self.solved_at is not None:
-            for size in range(len(self.free) + 1):
-                if sum(self.free[:size]) > bound():
+            for size, lightest in enumerate(sums if most is None else sums[: most + 1]):
+                if lightest > bound():
                     return
-                yield from extend((), 0, size)
+                yield from extend((), 0, 0, size)

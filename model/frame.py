@@ -42,7 +42,8 @@ class Result:
         found: Whether ``word`` is a codeword.
         ranks: The pattern that was flipped.
         queries: The non-empty patterns up to the winner, or the limit, that meet all constraints.
-            Under the ``llr`` metric, the guesses that were tried. A deadline does not change it.
+            Under the ``llr`` metric, the guesses that were tried, and under ``ml`` those whose own
+            magnitudes add up to less than the winner's metric. A deadline does not change it.
         late: Whether the deadline cut the search short, so that an earlier pattern may exist.
         extrinsic: With soft output, each position's extrinsic LLR.
     """

@@ -2,6 +2,7 @@
 
 from bisect import insort
 from functools import partial
+from math import inf
 from typing import NamedTuple
 
 from numpy.typing import ArrayLike
@@ -16,7 +17,7 @@ from .soft import extrinsic_llrs
 
 
 class Search(NamedTuple):
-    """The candidates that were kept, best first, and under the ``llr`` metric the guesses tried."""
+    """The candidates that were kept, best first, and the queries of a metric that guesses."""
 
     kept: tuple[Pattern, ...]
     guesses: int = 0
@@ -57,11 +58,32 @@ def _likeliest(config: Config, frame: Frame) -> Search:
     return Search(tuple(kept), tried)
 
 
+def _nearest(config: Config, frame: Frame) -> Search:
+    """The candidate of least metric, unless a rival is too close."""
+    elimination = Elimination(frame, config.p, config.p)
+    winner: Pattern = ()
+    best = second = inf
+    own: list[int] = []
+
+    def bound() -> float:
+        # Once a rival is too close, only a new winner can change the outcome.
+        return (best if second < best + config.gap else best + config.gap) - 1
+
+    for guess in elimination.guesses(bound, frame.magnitudes, config.most_guessed):
+        candidate = elimination.complete(guess)[0]
+        metric = frame.metric(candidate)
+        winner = candidate if metric < best else winner
+        best, second = min(best, metric), min(second, max(best, metric))
+        own.append(frame.metric(guess))
+    kept = (winner,) if second >= best + config.gap else ()
+    return Search(kept, sum(each < best for each in own))
+
+
 def search(config: Config, frame: Frame) -> Search:
     """What a search finds if it has all the time that it needs."""
-    if frame.syndrome == 0 and not config.soft_output:
+    if frame.syndrome == 0 and not config.needs_rivals:
         return Search(((),))
-    return (_likeliest if config.metric == "llr" else _first)(config, frame)
+    return {"logistic": _first, "llr": _likeliest, "ml": _nearest}[config.metric](config, frame)
 
 
 def outcome(config: Config, frame: Frame) -> tuple[tuple[Pattern, ...], bool]:
@@ -74,8 +96,7 @@ def result_of(config: Config, frame: Frame, whole: Search) -> Result:
     """The result of a frame whose ``whole`` search is known."""
     late, kept = best_in_time(config, frame)
     kept, queries = kept if late else whole.kept, whole.guesses
-    last = whole.kept[0] if whole.kept else config.limit.last
-    if config.metric == "logistic" and last:
+    if config.metric == "logistic" and (last := (*whole.kept, config.limit.last)[0]):
         queries = count_queries(frame, config.p, config.code.redundancy, last)
     ranks = kept[0] if kept else ()
     return Result(

@@ -38,9 +38,9 @@ def decode_frames(config: Config, llrs: ArrayLike) -> DecodedFrames:
     for start in range(0, count, step):
         rows = slice(start, start + step)
         words[rows], weights, _, soft[rows] = _compiled(config).decode(frames[rows].clip(-top, top))
-        tuser[rows] = np.where(weights < 0, 0, weights << WEIGHT_SHIFT | FOUND)
+        tuser[rows] = np.where(weights < 0, 0, weights.astype(np.int64) << WEIGHT_SHIFT | FOUND)
     if config.max_cycles is not None:
-        for i in np.flatnonzero((tuser != FOUND) | config.soft_output):
+        for i in np.flatnonzero((tuser != FOUND) | config.needs_rivals):
             words[i], tuser[i], extrinsic = answer(config, frames[i])
             soft[i] = () if extrinsic is None else extrinsic
     return DecodedFrames(words, tuser, soft)

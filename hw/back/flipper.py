@@ -3,11 +3,11 @@
 from functools import partial
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.logic import delay, encode, one_hot, or_all, register, split_first, wire
+from ..blocks.logic import delay, encode, one_hot, or_all, register, select, split_first, wire
 from ..blocks.storage import ram
 from ..blocks.streams import flow
 from ..layouts import Layouts, copy_fields
@@ -17,6 +17,7 @@ class Flipper(wiring.Component):
     """Turns a search's pattern into the mask of the positions to flip, a rank a clock.
 
     With soft output, the ranks of all kept candidates go through together, each to its own masks.
+    The ``ml`` engine's patterns hold names in place of ranks, and their weight is added up here.
 
     It notes each rank's position as ``positions`` goes by during the search of ``slot``. It takes
     a result every 2 clocks and one for each rank, and offers its mask 3 clocks after that.
@@ -26,21 +27,28 @@ class Flipper(wiring.Component):
         self._layouts = layouts
         super().__init__(
             {
-                "positions": In(flow(layouts.ranked_position)),
+                "positions": In(flow(layouts.note)),
                 "slot": In(layouts.slot),
                 "i": In(stream.Signature(layouts.result)),
                 "o": Out(stream.Signature(layouts.correction)),
             }
         )
 
+    def _key(self, picked: Value, result: Any) -> Value:
+        """The rank, or the name, that one bit of a result's pattern stands for."""
+        p = self._layouts.config.p
+        if self._layouts.config.exact:
+            return encode(picked, range(p)) | select(zip(picked[p:], result.guess, strict=True))
+        return encode(picked, range(1, len(picked) + 1))
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        layouts, ranked = self._layouts, self.positions.payload
+        layouts, note, exact = self._layouts, self.positions.payload, self._layouts.config.exact
         advance = wire(m, ~self.o.valid | self.o.ready, "advance")
         stage = partial(register, m, enable=advance)
 
         held = register(m, self.i.payload, "held", enable=self.i.ready)
-        pending = Signal(layouts.config.ranks, reset_less=True)
+        pending = Signal.like(self.i.payload.pattern, name="pending", reset_less=True)
         busy = Signal()
         first, rest = split_first(m, pending, "pending")
         more = wire(m, held.found & pending.any(), "more")
@@ -52,14 +60,18 @@ class Flipper(wiring.Component):
             m.d.sync += [pending.eq(rest), busy.eq(more)]
 
         picked = stage(first, "picked")
-        rank = stage(encode(picked, range(1, len(picked) + 1)), "rank")
-        write = (self.positions.valid, Cat(ranked.rank, self.slot), ranked.position)
-        read = Cat(rank, delay(m, held.slot, 2, "slot", enable=advance))
-        position = stage(ram(m, "noted", write=write, read=read, read_enable=advance), "position")
+        result = stage(held, "result")
+        key, noted = (
+            (note.name, Cat(note.position, note.rank)) if exact else (note.rank, note.position)
+        )
+        wanted = stage(self._key(picked, result), "wanted")
+        write = (self.positions.valid, Cat(key, self.slot), noted)
+        read = Cat(wanted, stage(result.slot, "slot"))
+        noted = stage(ram(m, "noted", write=write, read=read, read_enable=advance), "answer")
+        position, rank = noted[: layouts.position], noted[layouts.position :]
         active = delay(m, busy & more, 4, "active", enable=advance, reset=True)
         # A frame's last turn holds no rank, so it can skip the last stage.
         closing = delay(m, busy & ~more, 3, "closing", enable=advance, reset=True)
-        result = stage(held, "result")
         status = Signal(layouts.status)
         m.d.comb += copy_fields(status, delay(m, result, 2, "status", enable=advance))
 
@@ -69,6 +81,8 @@ class Flipper(wiring.Component):
         fresh = Signal(init=1)
         with m.If(advance):
             m.d.sync += [*copy_fields(out, status), self.o.valid.eq(closing), fresh.eq(closing)]
+            if exact:
+                m.d.sync += out.weight.eq(Mux(fresh, 0, out.weight) + Mux(active, rank, 0))
         patterns, masks = [result.pattern, *result.rivals], [out.flips, *out.rivals]
         for i, (pattern, mask) in enumerate(zip(patterns, masks, strict=True)):
             owns = Const(1)

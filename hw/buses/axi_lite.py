@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.logic import below, register
+from ..blocks.logic import register
 from ..blocks.streams import awake, flow
 from ..layouts import Layouts
 from .registers import ADDRESS_BITS, CAPACITY, COLUMNS, CONTROL, COSET, LIMIT, SHAPE, word_count
@@ -43,7 +43,7 @@ class RegisterPort(wiring.Component):
     def _writable(self) -> Any:
         layouts, address = self._layouts, self.s_axil.awaddr
         word, words = address[2:8], word_count(layouts.limit.size)
-        limit = (address[8:] == LIMIT >> 8) & ~below(word, words)[-1]
+        limit = (address[8:] == LIMIT >> 8) & (word < words) if words else 0
         position = address[3 : COLUMNS.bit_length() - 1]
         column = address[-1] & ~position[layouts.position :].any()
         column &= ~address[2] | (layouts.column > 32)

@@ -28,22 +28,20 @@ def register_writes(core: Config, new: Config) -> list[tuple[int, int]]:
     """
     if not core.programmable:
         raise InputError("the core is not programmable: build it with programmable=True")
-    for name, wanted, most in (
-        ("n", new.code.n, core.code.n),
-        ("n - k", new.code.redundancy, core.code.redundancy),
-        ("the limit's logistic weight", new.limit.weight, core.limit.weight),
-    ):
-        if wanted > most:
-            raise InputError(f"{name} is {wanted}, but the core was built for at most {most}")
     if new.llr_bits != core.llr_bits:
         raise InputError(f"the core has {core.llr_bits}-bit LLRs, so it cannot take {new.llr_bits}")
     if new.rule != core.rule:
         ours, theirs = (each.rule or "the logistic metric" for each in (core, new))
         raise InputError(f"the core was built for {ours}, so it cannot take {theirs}")
+    sizes = {"n": (new.code.n, core.code.n), "n - k": (new.code.redundancy, core.code.redundancy)}
+    if not core.exact:
+        sizes["the limit's logistic weight"] = new.limit.weight, core.limit.weight
+    for name, (wanted, most) in sizes.items():
+        if wanted > most:
+            raise InputError(f"{name} is {wanted}, but the core was built for at most {most}")
     layouts = Layouts(core)
-    limit = layouts.limit.const(layouts.limit_fields(new.limit.last)).as_bits()
     writes = [(SHAPE, new.code.n - 1 | new.checks.all_ones << ALL_ONES_BIT)]
-    writes += _words(LIMIT, limit, layouts.limit.size)
+    writes += _words(LIMIT, layouts.limit_of(new), layouts.limit.size)
     writes += _words(COSET, new.checks.target, layouts.column) if new.checks.target else []
     spare = core.beats * core.llrs_per_beat - new.code.n
     for position, column in enumerate(new.checks.columns + (0,) * spare):
@@ -58,6 +56,6 @@ def register_map(core: Config) -> dict[str, Any]:
         "limit_fields": {
             name: {"offset": field.offset, "width": field.width} for name, field in layouts.limit
         },
-        "window_rows": layouts.geometry.rows,
-        "lanes": layouts.geometry.lanes,
+        "window_rows": None if core.exact else layouts.geometry.rows,
+        "lanes": None if core.exact else layouts.geometry.lanes,
     }

@@ -38,15 +38,16 @@ def component_of(config: Config, top: str, asic: bool = False) -> wiring.Compone
 
 def _command(config: Config, name: str, top: str, asic: bool) -> str:
     """The command that makes this design again."""
-    rows, by_weight = config.constraint_rows, config.max_weight or config.metric == "llr"
+    rows, limit = config.constraint_rows, None if config.exact else config.limit
+    by_weight = config.max_weight or config.metric == "llr"
     options = {
         "--name": name,
         "--top": top,
         "--engine": config.engine,
         "--constraints": None if rows else config.p,
         "--constraint-rows": ",".join(map(str, rows)) if rows else None,
-        "--budget": None if by_weight else config.limit.count,
-        "--max-weight": config.limit.weight if by_weight else None,
+        "--budget": None if by_weight else limit and limit.count,
+        "--max-weight": limit and limit.weight if by_weight else None,
         "--max-cycles": config.max_cycles,
         "--checkers": config.checkers,
         "--llr-bits": config.llr_bits,

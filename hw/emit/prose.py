@@ -7,22 +7,38 @@ Prose = tuple[str, dict[str, str]]
 """A summary, and a note for each bus or lone port."""
 
 
-def decoder_prose(config: Config) -> Prose:
-    """The decoder's."""
-    n, lanes, limit = config.code.n, config.llrs_per_beat, config.limit
-    summary = f"It takes frames of {n} LLRs and returns a word for each, in order. "
+def _method(config: Config) -> str:
+    if config.exact:
+        gap = f" It abandons a frame if a rival's sum is less than {config.gap} above that."
+        return (
+            f"It guesses up to {config.most_guessed} errors among the more reliable positions, "
+            "completes each guess to a codeword, and returns the one whose flips have the least "
+            f"sum of magnitudes.{gap * (config.gap > 0)} It takes soft or hard input."
+        )
+    limit = config.limit
+    method = (
+        "It tries patterns of the least reliable positions by rising logistic weight, and "
+        f"flips the first that gives a codeword. It gives up after {limit.count} patterns, at "
+        f"weight {limit.weight}."
+    )
     if config.metric == "llr":
-        summary += (
+        method = (
             f"It guesses among the least reliable positions up to logistic weight {limit.weight}, "
             "completes each guess to a codeword, and returns the one whose flips have the least "
             "sum of magnitudes."
         )
-    else:
-        summary += (
-            "It tries patterns of the least reliable positions by rising logistic weight, and "
-            f"flips the first that gives a codeword. It gives up after {limit.count} patterns, at "
-            f"weight {limit.weight}."
-        )
+    return (
+        f"{method} It needs soft input: on hard decisions it returns wrong words as found, so for "
+        "those use --metric ml."
+    )
+
+
+def decoder_prose(config: Config) -> Prose:
+    """The decoder's."""
+    n, lanes = config.code.n, config.llrs_per_beat
+    summary = (
+        f"It takes frames of {n} LLRs and returns a word for each, in order. {_method(config)}"
+    )
     bit = "position" if config.emit == "word" else "message bit"
     at = whole_bytes(config.output_bits)
     inline = f" Bits {at + 31}:{at} repeat tuser." * config.status_in_data

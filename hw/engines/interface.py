@@ -3,7 +3,7 @@
 from typing import Any
 
 from amaranth.lib import wiring
-from amaranth.lib.data import StructLayout
+from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.streams import flow
@@ -12,6 +12,10 @@ from ..layouts import Layouts
 
 def trace_layout(layouts: Layouts) -> StructLayout:
     """The search's state on one clock. A payload means nothing while its flag is low."""
+    if layouts.config.exact:
+        candidates = ArrayLayout(layouts.candidate, layouts.config.checkers)
+        fields = {"noted": 1, "note": layouts.note, "weighed": candidates, "best": layouts.result}
+        return StructLayout({"running": 1, **fields})
     return StructLayout(
         {
             "running": 1,
@@ -33,7 +37,8 @@ def engine_signature(layouts: Layouts) -> wiring.Signature:
     """The ports of a search engine.
 
     ``start`` is high on the clock before a search, and ``running`` throughout it. ``columns`` then
-    brings a column on every clock, in rank order. The engine raises ``done`` on its last clock.
+    brings a column on every clock, in rank order; the ``ml`` engine also takes them with gaps, and
+    says on ``notes`` what its names stand for. The engine raises ``done`` on its last clock.
     ``result`` is the best so far, and holds from the end of a search to the next ``start``.
     """
     members: dict[str, Any] = {
@@ -47,6 +52,8 @@ def engine_signature(layouts: Layouts) -> wiring.Signature:
         "result": Out(layouts.result),
         "trace": Out(trace_layout(layouts)),
     }
+    if layouts.config.exact:
+        members["notes"] = Out(flow(layouts.note))
     return wiring.Signature(members)
 
 

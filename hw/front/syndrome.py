@@ -14,7 +14,7 @@ from ..layouts import Layouts
 class SyndromeUnit(wiring.Component):
     """Sends every frame's hard decision to ``words``, and only frames in error to ``jobs``.
 
-    Soft output needs a search of every well-formed frame.
+    Soft output, or a gap, needs a search of every well-formed frame.
 
     ``columns`` must hold the parity-check columns of the beat that was on ``i`` one clock before.
     Both outputs come four clocks after a frame's last beat. The sum starts at the syndrome that a
@@ -52,7 +52,7 @@ class SyndromeUnit(wiring.Component):
         restart = Signal(init=1)
         with m.If(valids[2]):
             m.d.sync += [total.eq(Mux(restart, target, total) ^ share), restart.eq(beats[2].last)]
-        wanted = Const(1) if config.soft_output else total.any()
+        wanted = Const(1) if config.needs_rivals else total.any()
         searched = register(m, wanted & ~beats[3].misframed, "searched")
 
         hard = Signal(config.beats * config.llrs_per_beat, reset_less=True)

@@ -64,7 +64,7 @@ class PatternSource(wiring.Component):
         m.d.comb += [
             self.s_axis.tready.eq(awake(m) & ~running & ~closing),
             patterns.start.eq(1),
-            patterns.limit.eq(layouts.limit.const(layouts.limit_fields(config.limit.last))),
+            patterns.limit.eq(layouts.limit_of(config)),
             patterns.alternate.eq(config.checks.all_ones),
             patterns.even.eq(~fields[0]),
             patterns.o.ready.eq(advance),

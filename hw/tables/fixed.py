@@ -17,7 +17,7 @@ class FixedCode(CodeTables):
         m = Module()
         layouts, config = self._layouts, self._layouts.config
         columns, table = config.checks.columns, partial(rom, m, logic=layouts.asic)
-        limit = layouts.limit.const(layouts.limit_fields(config.limit.last))
+        limit = layouts.limit_of(config)
         for core, port in enumerate(self.cores):
             position = port.positions.payload.position
             column = table(f"by_position{core}", columns, layouts.column, read=position)

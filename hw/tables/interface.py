@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Value
+from amaranth import Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.logic import delay, register
 from ..blocks.streams import flow
-from ..layouts import Layouts
+from ..layouts import Layouts, copy_fields
 
 
 def lookup(layouts: Layouts) -> wiring.Signature:
@@ -49,7 +49,7 @@ class CodeTables(wiring.Component):
         valid = register(m, port.positions.valid & port.running, f"{name}_valid")
         m.d.comb += [
             out.column.eq(register(m, column, f"{name}_column")),
-            Cat(out.rank, out.magnitude).eq(delay(m, Cat(ranked.rank, ranked.magnitude), 2, name)),
+            *copy_fields(out, delay(m, ranked, 2, name)),
             port.columns.valid.eq(register(m, valid & port.running, f"{name}_still_valid")),
             port.limit.eq(limit),
             port.all_ones.eq(all_ones),

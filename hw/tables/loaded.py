@@ -121,7 +121,9 @@ class LoadedCode(CodeTables):
             column = self._table(m, name, is_column, write, at, read)
             self._answer(m, core, column, limit, shape[ALL_ONES_BIT])
             rank = port.positions.payload.rank
-            absent = (rank > layouts.limit(limit[: layouts.limit.size]).weight) | (rank > length)
+            absent = rank > length
+            if not layouts.config.exact:
+                absent |= rank > layouts.limit(limit[: layouts.limit.size]).weight
             m.d.comb += port.columns.payload.absent.eq(delay(m, absent, 2, f"absent{core}"))
         lanes = [
             self._table(

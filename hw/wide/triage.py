@@ -41,6 +41,9 @@ class Triage(wiring.Component):
     front of it: those of a lower magnitude, or of the same and earlier. Every frame's magnitudes
     leave on ``frames``, well ahead of its job.
 
+    Under the ``ml`` metric it also counts the light positions. If they are so few that any rival
+    holds ``triage_share`` others, it settles a lone error of any rank, and with a gap no error.
+
     ``words`` and ``jobs`` must come four clocks after a frame's last beat. They leave
     ``rank_count_latency`` + 5 clocks later, at a frame a clock.
     """
@@ -75,8 +78,9 @@ class Triage(wiring.Component):
         ]
         return frame.magnitudes
 
-    def _lone_error(self, m: Module, magnitudes: Any) -> tuple[Value, Value, Value]:
-        """Whether to correct one, its position and its rank, a clock before the outputs."""
+    def _lone_error(self, m: Module, magnitudes: Any) -> tuple[Value, Value, Value, Value]:
+        """A clock before the outputs: whether the frame is settled, whether it has a lone error,
+        and that error's position and rank."""
         layouts, geometry = self._layouts, self._layouts.geometry
         n, syndrome = layouts.config.code.n, self.jobs.payload.syndrome
         at = register(m, Cat(syndrome == each for each in layouts.config.checks.columns), "at")
@@ -88,30 +92,49 @@ class Triage(wiring.Component):
 
         own = register(m, or_all(shares), "own")
         earlier = register(m, below(position, n), "earlier")
+        others = delay(m, magnitudes, 2, "magnitudes")
         ahead = Cat(
             greater(m, Cat(earlier[i], own), Cat(0, other), f"ahead{i}")
-            for i, other in enumerate(delay(m, magnitudes, 2, "magnitudes"))
+            for i, other in enumerate(others)
         )
-        clocks = geometry.rank_count_latency
+        clocks, ahead = geometry.rank_count_latency, self._count(m, ahead, "ahead")
+        located = delay(m, located, clocks + 2, "located")
+        sure = (
+            located & ~greater(m, ahead, geometry.triage_reach - 1, "out_of_reach")
+            if geometry.triage_reach
+            else Const(0)
+        )
+        if share := geometry.triage_share:
+            clean = delay(m, syndrome == 0, clocks + 4, "clean") & (layouts.config.gap > 0)
+            light = self._count(m, self._light(m, or_all(shares), others), "light")
+            sure |= (located | clean) & ~greater(m, light, geometry.distance - 1 - share, "crowded")
+        return sure, located, delay(m, position, clocks + 2, "position"), plus(ahead, 1)
+
+    def _count(self, m: Module, marks: Value, name: str) -> Value:
+        """How many positions are marked, ``rank_count_latency`` + 1 clocks later."""
+        clocks = self._layouts.geometry.rank_count_latency
         fan_ins = [COUNT_GROUP] + [WEIGH_FAN_IN] * (clocks - 1)
-        count = pipelined_sum(m, list(register(m, ahead, "ahead")), fan_ins, "count")
-        in_reach = ~greater(m, count, geometry.triage_reach - 1, "out_of_reach")
-        return (
-            delay(m, located, clocks + 2, "located") & in_reach,
-            delay(m, position, clocks + 2, "position"),
-            plus(count, 1),
-        )
+        return pipelined_sum(m, list(register(m, marks, name)), fan_ins, f"{name}_count")
+
+    def _light(self, m: Module, own: Value, others: Any) -> Value:
+        """A clock after ``own``: the positions of which ``triage_share`` stay below its bar."""
+        config, share = self._layouts.config, self._layouts.geometry.triage_share
+        excess = min(max(1, config.gap) - 1, share * config.max_magnitude)
+        most = (own + excess if excess else own)[share.bit_length() - 1 :]
+        most = register(m, most, "most")
+        return Cat(~greater(m, other, most, f"heavy{i}") for i, other in enumerate(others))
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         geometry = self._layouts.geometry
         magnitudes = self._gather(m)
-        clocks, (easy, position, rank) = 0, [Const(0)] * 3
-        if geometry.triage_reach:
+        clocks, (easy, located, position, rank) = 0, [Const(0)] * 4
+        if geometry.triages:
             clocks = geometry.rank_count_latency + 4
-            easy, position, rank = self._lone_error(m, magnitudes)
+            easy, located, position, rank = self._lone_error(m, magnitudes)
         easy = wire(m, easy & delay(m, self.jobs.valid, clocks, "job", reset=True), "easy")
 
+        flips = register(m, easy & located, "flips")
         easy, position, rank = (
             register(m, value, name)
             for value, name in ((easy, "settled"), (position, "wrong"), (rank, "rank"))
@@ -122,9 +145,9 @@ class Triage(wiring.Component):
         m.d.comb += [
             self.settled_words.valid.eq(valid),
             out.eq(word),
-            out.hard.eq(word.hard ^ Mux(easy, one_hot(position, len(word.hard)), 0)),
+            out.hard.eq(word.hard ^ Mux(flips, one_hot(position, len(word.hard)), 0)),
             out.searched.eq(word.searched & ~easy),
-            out.weight.eq(Mux(easy, rank, 0)),
+            out.weight.eq(Mux(flips, rank, 0)),
             self.hard_jobs.valid.eq(valid & out.searched),
             self.hard_jobs.payload.eq(delay(m, self.jobs.payload, clocks + 1, "hard_job")),
         ]

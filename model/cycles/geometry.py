@@ -3,6 +3,7 @@ from and that the cycle model counts with. No search logic lives here."""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from math import comb
 
 from .. import gf2
 from ..codes.distance import distance_bound, most_free_ranks
@@ -31,6 +32,12 @@ XOR_FAN_IN = 16
 """Bits that a stage of the encoder, or of message recovery, adds up: two levels of LUTs."""
 WEIGH_FAN_IN = 3
 """Ranks that each stage of the weigher adds up."""
+METRIC_FAN_IN = 5
+"""Magnitudes that each stage of the ``ml`` metric's scales adds up."""
+FETCH_LATENCY = 3
+"""Clocks from the walker's naming a guess to the pivots that flip with it."""
+MOST_LEADING = 7
+"""The most ranks whose magnitudes an early stop counts on."""
 
 
 def tree_depth(terms: int, fan_in: int) -> int:
@@ -140,13 +147,37 @@ class Geometry:
 
     @property
     def weigh_latency(self) -> int:
-        """Clocks from a guess's syndrome to its whole pattern and weight."""
+        """Clocks from a guess's syndrome to its whole pattern and weight, or its metric."""
+        if self.config.exact:
+            return tree_depth(self.config.p + 1, METRIC_FAN_IN)
         return max(2, tree_depth(self.config.p + 1, WEIGH_FAN_IN))
 
     @property
     def result_latency(self) -> int:
         """Clocks from a guess's syndrome to its showing as the best so far."""
         return self.weigh_latency + tree_depth(self.config.checkers, 2) + 1
+
+    @property
+    def most_free(self) -> int:
+        """The most free ranks of a frame. A loaded code may have fewer checks than its core."""
+        return self.config.code.n if self.config.programmable else self.config.code.k
+
+    @property
+    def guess_places(self) -> int:
+        """The most ranks in a guess of the ``ml`` metric."""
+        return min(self.config.most_guessed, self.most_free)
+
+    @property
+    def most_guesses(self) -> int:
+        """The most patterns or guesses that a search can try."""
+        if self.config.exact:
+            return sum(comb(self.most_free, size) for size in range(self.guess_places + 1))
+        return self.config.limit.count
+
+    @property
+    def leading_ranks(self) -> int:
+        """The least ranks that a rival holds besides one of its guess, even against no flips."""
+        return min(self.distance - 1, MOST_LEADING)
 
     @cached_property
     def distance(self) -> int:
@@ -164,8 +195,10 @@ class Geometry:
         1 + … + (d − 1), and one of them has at least the magnitude of rank d − 1.
         """
         config, others = self.config, self.distance - 1
-        if config.soft_output:
+        if config.needs_rivals:
             return 0
+        if config.exact:  # Up to here a rank is a pivot, so the hit is the empty guess's.
+            return others
         return min(config.ranks, max(1, others if config.metric == "llr" else triangle(others)))
 
     @property
@@ -174,12 +207,16 @@ class Geometry:
         config = self.config
         if config.metric == "logistic":
             return self.largest
+        if config.exact:  # Without a codeword that it holds, a candidate is better and earlier.
+            return config.p
         return min(config.ranks, config.p + config.kept * self.places)
 
     @property
     def heaviest(self) -> int:
         """The highest logistic weight of a result."""
         config = self.config
+        if config.exact:
+            return sum(range(config.ranks, config.ranks - self.longest, -1))
         pivots = range(max(0, config.ranks - config.p) + 1, config.ranks + 1)
         return config.limit.weight + sum(pivots) * (config.metric == "llr")
 
@@ -188,6 +225,20 @@ class Geometry:
         """The highest rank at which triage corrects a lone error; 0 if it corrects none. Below
         distance 3, a syndrome does not name one position."""
         return self.lone_reach if self.config.wide and self.distance >= 3 else 0
+
+    @property
+    def triage_share(self) -> int:
+        """Under the ``ml`` metric, triage also settles a frame if any rival must hold this many
+        magnitudes that outweigh the error's together; 0 if it does not."""
+        config, distance = self.config, self.distance
+        if not (config.exact and config.wide and config.most_guessed and distance >= 3):
+            return 0
+        return 4 if distance >= 7 else 2
+
+    @property
+    def triages(self) -> bool:
+        """Whether triage looks for lone errors."""
+        return bool(self.triage_reach or self.triage_share)
 
     def lead(self, size: int) -> int:
         """The least that a rival of a hit of ``size`` ranks weighs, less any one rank."""

@@ -7,7 +7,7 @@ def _to_merger(geometry: Geometry) -> int:
     """Until the frame is sorted and its job can be taken."""
     if not geometry.config.wide:
         return max(8, 3 + geometry.sort_depth)
-    triage = 5 + geometry.rank_count_latency if geometry.triage_reach else 1
+    triage = 5 + geometry.rank_count_latency if geometry.triages else 1
     return 13 + triage + geometry.core_beats + max(2, 1 + geometry.sort_depth)
 
 

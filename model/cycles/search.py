@@ -10,6 +10,7 @@ from ..frame import Frame
 from ..order import Pattern
 from .filter_engine import filter_cycles
 from .geometry import geometry_of
+from .ml_engine import ml_cycles
 from .solve_engine import solve_cycles
 from .triage import is_searched
 from .window_queue import Cycle
@@ -20,7 +21,7 @@ _ENGINES = {"filter": filter_cycles, "solve": solve_cycles}
 def _search(config: Config, frame: Frame) -> Iterator[tuple[Cycle, tuple[Pattern, ...]]]:
     geometry = geometry_of(config)
     if is_searched(geometry, frame):
-        yield from _ENGINES[config.engine](geometry, frame)
+        yield from (ml_cycles if config.exact else _ENGINES[config.engine])(geometry, frame)
 
 
 def search_cycles(config: Config, llrs: ArrayLike) -> Iterator[Cycle]:

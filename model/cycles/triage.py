@@ -13,11 +13,24 @@ def lone_rank(frame: Frame, reach: int) -> int:
     return next((rank for rank in ranks if frame.columns[rank] == frame.syndrome), 0)
 
 
+def _outweighs_rivals(geometry: Geometry, frame: Frame) -> bool:
+    """Whether no error, or a lone one, leads every rival for certain.
+
+    A rival holds d − 1 other positions. If few are light, j of them outweigh the bar together.
+    """
+    config, share = geometry.config, geometry.triage_share
+    rank = lone_rank(frame, config.ranks) if share else 0
+    if not share or (frame.syndrome and not rank):
+        return False
+    bar = frame.magnitudes[rank] + max(1, config.gap)
+    return sum(share * each < bar for each in frame.magnitudes[1:]) < geometry.distance - share
+
+
 def is_searched(geometry: Geometry, frame: Frame) -> bool:
     """Whether a well-formed frame reaches an engine."""
-    if geometry.config.soft_output:
-        return True
-    return frame.syndrome != 0 and not lone_rank(frame, geometry.triage_reach)
+    if not (frame.syndrome or geometry.config.needs_rivals):
+        return False
+    return not (lone_rank(frame, geometry.triage_reach) or _outweighs_rivals(geometry, frame))
 
 
 def cores_in_turn(geometry: Geometry, searched: Iterable[bool]) -> Iterator[int]:

@@ -29,12 +29,14 @@ class Cycle:
             engine it is a guess, with the syndrome that is left once its pivots have flipped.
         best: The ``solve`` engine's best hit so far.
         rivals: With soft output, the other candidates kept so far, better ones first.
+        weighed: Under the ``ml`` metric, each candidate that leaves a checker, with its metric.
     """
 
     tested: TestedWindow | None = None
     checks: tuple[tuple[Pattern, int], ...] = ()
     best: Pattern | None = None
     rivals: tuple[Pattern, ...] = ()
+    weighed: tuple[tuple[Pattern, int], ...] = ()
 
 
 def _batches(tested: TestedWindow, checkers: int) -> Iterator[Batch]:

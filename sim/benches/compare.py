@@ -63,6 +63,28 @@ def _unpacker(shape: Any) -> Any:
     return lambda bits: {key: unpack(bits >> offset) for key, offset, unpack in fields}
 
 
+class MlTraceReader:
+    """Translates the ``ml`` engine's trace, whose notes say which rank each name stands for."""
+
+    def __init__(self, config: Config) -> None:
+        self._p, self._unpack = config.p, _unpacker(trace_layout(Layouts(config).core))
+        self._ranks: dict[int, int] = {}
+
+    def _pattern(self, fields: Any) -> Pattern:
+        names = [*range(self._p), *fields["guess"]]
+        return tuple(sorted(self._ranks.get(names[i], 0) for i in gf2.support(fields["pattern"])))
+
+    def cycle(self, bits: int) -> Cycle:
+        """One clock of the trace. The clocks must come in order."""
+        trace = self._unpack(bits)
+        if trace["noted"]:
+            self._ranks[trace["note"]["name"]] = trace["note"]["rank"]
+        return Cycle(
+            best=self._pattern(trace["best"]) if trace["best"]["found"] else None,
+            weighed=tuple((self._pattern(c), c["metric"]) for c in trace["weighed"] if c["hit"]),
+        )
+
+
 class TraceReader:
     """Translates the hardware's trace into the terms of the cycle model."""
 
@@ -130,7 +152,8 @@ def _frames_of(config: Config, packets: Sequence[bytes], core: int) -> list[int]
 def _search_mismatches(
     config: Config, packets: Sequence[bytes], recording: Recording, core: int
 ) -> Iterator[Mismatch]:
-    reader, trace, at = TraceReader(config), recording.traces.get(core, []), 0
+    reader = MlTraceReader(config) if config.exact else TraceReader(config)
+    trace, at = recording.traces.get(core, []), 0
     for frame in _frames_of(config, packets, core):
         packet = packets[frame]
         start, length = trace[at][0] if at < len(trace) else recording.clocks, 0

@@ -9,17 +9,40 @@ from ...model.config import Config
 from ...model.cycles.geometry import geometry_of
 from ...model.cycles.search import search_cycles
 from ...model.errors import InputError
-from ...model.order import pattern_at
+from ...model.order import Pattern, pattern_at
 from ...model.packets import frames_in, is_well_framed, llrs_of, packet, planted
 
 # The chance that a frame is the last of a DMA's packet.
 _PACKET_ENDS = 0.25
 
 
+def _extremes(config: Config) -> tuple[Pattern, Pattern | None]:
+    """The last errors that a search can mend, and the first that it cannot, if there are any."""
+    n = config.code.n
+    if config.exact:
+        size = geometry_of(config).guess_places
+        highest = tuple(range(max(1, n - size), n + 1))
+        return highest[1:], highest
+    try:
+        return config.limit.last, pattern_at(min(config.limit.count + 1, 2**n - 1), n)
+    except InputError:
+        return config.limit.last, None  # The limit is at the highest supported weight.
+
+
+def _some_errors(config: Config, rng: np.random.Generator) -> Pattern:
+    """Errors at any depth of the search, with the shallow ones likelier."""
+    n = config.code.n
+    if config.exact:
+        ranks = float(n + 1) ** rng.random(rng.integers(1, 4 + min(3, config.most_guessed)))
+        return tuple(sorted({int(rank) for rank in ranks}))
+    budget = config.limit.count
+    return pattern_at(min(budget, int(float(budget) ** rng.random())), n)
+
+
 def corner_packets(config: Config, seed: int) -> Iterator[bytes]:
     """Without end: edge cases, then errors at all depths of the search, noise and ties."""
-    rng = np.random.default_rng(seed)
-    n, limit = config.code.n, config.limit
+    rng, n = np.random.default_rng(seed), config.code.n
+    last, beyond = _extremes(config)
 
     def noise(low: int, high: int, length: int = n) -> bytes:
         return packet(config, rng.integers(low, high + 1, length))
@@ -27,13 +50,11 @@ def corner_packets(config: Config, seed: int) -> Iterator[bytes]:
     yield packet(config, planted(config, (1,), rng))
     yield packet(config, planted(config, (), rng))
     yield noise(-128, 127, n + 3 * config.llrs_per_beat)
-    yield packet(config, planted(config, limit.last, rng))
+    yield packet(config, planted(config, last, rng))
     if config.beats > 1:
         yield noise(-128, 127, config.llrs_per_beat * (config.beats // 2))
-    try:
-        yield packet(config, planted(config, pattern_at(min(limit.count + 1, 2**n - 1), n), rng))
-    except InputError:
-        pass  # The limit is at the highest supported weight.
+    if beyond:
+        yield packet(config, planted(config, beyond, rng))
     yield packet(config, rng.choice([-128, -127, -1, 0, 127], n))
     reach = geometry_of(config).lone_reach
     for rank in (max(reach, 1), min(reach + 1, n)):
@@ -41,9 +62,10 @@ def corner_packets(config: Config, seed: int) -> Iterator[bytes]:
     for turn in count():
         if turn % 8 == 7:
             yield noise(-2, 2) if turn % 16 == 7 else noise(-128, 127)
+        elif turn % 8 == 3 and config.exact:  # Hard decisions.
+            yield packet(config, np.sign(planted(config, _some_errors(config, rng)[:2], rng)))
         else:
-            index = min(limit.count, int(float(limit.count) ** rng.random()))
-            yield packet(config, planted(config, pattern_at(index, n), rng))
+            yield packet(config, planted(config, _some_errors(config, rng), rng))
 
 
 def in_packets(

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...hw.emit import design
 from ...model.config import Config
+from ...model.cycles.geometry import geometry_of
 from ...model.frame import llr_bytes
 from ...model.gf2 import Bits
 from ...model.packets import frames_in, packet
@@ -91,7 +92,7 @@ class RtlDecoder:
         """
         config = self.config
         # Windows without patterns are possible, but never a hundred for each pattern.
-        timeout = min(100 * config.limit.count + 1_000_000, 2**63)
+        timeout = min(100 * geometry_of(config).most_guesses + 1_000_000, 2**63)
         settings = [traffic.idle, traffic.stall, traffic.seed, in_flight, timeout, traffic.period]
         data = b"".join(
             struct.pack("<3I", 0, *each)

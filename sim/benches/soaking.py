@@ -44,17 +44,16 @@ def _packets(config: Config, frames: int, rng: np.random.Generator) -> list[byte
 
 def _another_code(core: Config, rng: np.random.Generator) -> Config:
     """A random code or coset, a little smaller than the core's own, and a random limit."""
-    n, redundancy, weight = core.code.n, core.code.redundancy, core.limit.weight
+    n, redundancy = core.code.n, core.code.redundancy
     # The bench counts a frame's beats, on the soft stream and in a DMA's packets, by the core's.
     counted = core.soft_output or core.dma
     shortest = (core.beats - 1) * core.llrs_per_beat + 1 if counted else 3 * n // 4
     n = int(rng.integers(max(shortest, redundancy + 1, MIN_LENGTH), n + 1))
     code = random_code(n, n - max(1, redundancy - int(rng.integers(3))), int(rng.integers(2**31)))
     code = replace(code, offset=int(rng.integers(2)) << (n - 1))
-    limit: dict[str, Any] = {
-        "budget": None,
-        "max_weight": int(rng.integers(weight // 2, weight)) + 1,
-    }
+    limit: dict[str, Any] = {"budget": None}
+    if not core.exact:
+        limit["max_weight"] = int(rng.integers(core.limit.weight // 2, core.limit.weight)) + 1
     return replace(core, code=code, constraints=None, constraint_rows=None, **limit)
 
 

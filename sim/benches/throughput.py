@@ -37,8 +37,10 @@ class Throughput:
 class Workload:
     """Seeded frames at one Eb/N0. The model decodes them once for all designs that must agree."""
 
-    def __init__(self, configs: Sequence[Config], ebn0_db: float, frames: int, seed: int) -> None:
-        self.ebn0_db, self.frames, self.seed = ebn0_db, frames, seed
+    def __init__(
+        self, configs: Sequence[Config], ebn0_db: float, frames: int, seed: int, channel: str
+    ) -> None:
+        self.ebn0_db, self.frames, self.seed, self.channel = ebn0_db, frames, seed, channel
         self._configs, self._lock = configs, Lock()
         self._solved: dict[Config, tuple[Bits, NDArray[np.int8], Bits, float]] = {}
 
@@ -49,7 +51,11 @@ class Workload:
         with self._lock:
             if config not in self._solved:
                 alike = [each for each in self._configs if each.result_key == config.result_key]
-                options = {"seed": self.seed, "llr_bits": config.llr_bits}
+                options: Any = {
+                    "seed": self.seed,
+                    "llr_bits": config.llr_bits,
+                    "channel": self.channel,
+                }
                 sent, llrs = noisy_frames(config.code, self.ebn0_db, self.frames, **options)
                 words, _, queries, _ = CompiledDecoder(alike).decode(llrs)
                 for each, mean in zip(alike, queries.mean(axis=0).tolist(), strict=True):

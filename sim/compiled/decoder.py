@@ -9,6 +9,7 @@ from ...model.config import Config
 from ...model.order import counts_up_to
 from .likelihood import decode_likeliest
 from .logistic import decode_logistic
+from .nearest import decode_nearest
 from .steps import Array
 
 
@@ -29,6 +30,11 @@ class CompiledDecoder:
         self.columns = np.array([each.checks.columns for each in configs], dtype=np.uint64)
         self._targets = np.array([each.checks.target for each in configs], dtype=np.uint64)
         self._counts = np.array([each.p if counting else -1 for each in configs], dtype=np.int64)
+        if config.exact:
+            # No metric reaches this gap, so any larger one means the same.
+            gap = min(config.gap, config.code.n * config.max_magnitude + 1)
+            self.rule = np.array([config.most_guessed, gap, counting], dtype=np.int64)
+            return
         last = config.limit.last
         self._last = np.array([len(last), sum(last), *last], dtype=np.int64)
         self._patterns = np.array(counts_up_to(sum(last), config.code.n), dtype=np.float64)
@@ -39,10 +45,12 @@ class CompiledDecoder:
         """Decode rows of LLRs as they are, saturated or not."""
         config, llrs = self.config, np.ascontiguousarray(llrs, dtype=np.float64)
         soft = np.empty((len(llrs), config.code.n * config.soft_output), np.int8)
-        if config.metric == "llr":
-            code = self.columns[0], self._targets[0]
-            words, weights, guesses = decode_likeliest(llrs, *code, self.rule, soft)
-            return Decoded(words, weights, np.repeat(guesses[:, None], len(self._counts), 1), soft)
-        checks = self.columns, self._targets, self._counts, config.code.redundancy
-        words, weights, queries = decode_logistic(llrs, *checks, self._last, self._patterns)
-        return Decoded(words, weights, queries, soft)
+        if config.metric == "logistic":
+            checks = self.columns, self._targets, self._counts, config.code.redundancy
+            words, weights, queries = decode_logistic(llrs, *checks, self._last, self._patterns)
+            return Decoded(words, weights, queries, soft)
+        given = llrs, self.columns[0], self._targets[0], self.rule
+        words, weights, guesses = (
+            decode_nearest(*given) if config.exact else decode_likeliest(*given, soft)
+        )
+        return Decoded(words, weights, np.repeat(guesses[:, None], len(self._counts), 1), soft)

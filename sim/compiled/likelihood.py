@@ -11,7 +11,18 @@ import numpy as np
 
 from ...model.soft import EXTRINSIC_LIMIT
 from .jit import compiled, inner
-from .steps import ONE, ZERO, Array, compose, eliminate, no_later, rank_positions
+from .steps import (
+    ONE,
+    ZERO,
+    Array,
+    add_pivot,
+    compose,
+    decide,
+    eliminate,
+    no_later,
+    rank_positions,
+    sum_of,
+)
 
 Scratch = tuple[Array, Array, Array, Array, Array, Array, Array]
 
@@ -62,11 +73,10 @@ def _offer(weight: int, depth: int, pivots: int, count: int, size: int, scratch:
     for i in range(depth):
         ints[_KEPT + ranked[count], i] = ints[_GUESS, i]
         metric += keys[np.uint64(ints[_GUESS, i] - 1)]
-    for group in range((pivots + 3) >> 2):
-        subset = np.uint64(16 * group) + (flips >> np.uint64(4 * group) & np.uint64(15))
-        metric, place = metric + subsets[_METRIC, subset], place + subsets[_PLACE, subset]
+    metric += sum_of(subsets[_METRIC], pivots, flips)
     if count == size and metric > costs[_METRIC, np.uint64(ranked[count - 1])]:
         return count
+    place += sum_of(subsets[_PLACE], pivots, flips)
     costs[_METRIC, spare], costs[_PLACE, spare] = metric, place
     bits[_KEPT_FLIPS, spare], ints[_DEPTHS, spare] = flips, depth
     carried = ranked[count]
@@ -105,10 +115,9 @@ def _search(columns: Array, syndrome: Any, rule: Array, scratch: Scratch) -> tup
                 free[free_count], free_flips[seen] = seen, recipe
                 free_count += 1
                 continue
-            ints[_PIVOTS, pivots], first, bit = seen, pivots >> 2 << 4, 1 << (pivots & 3)
-            for subset in range(first, first + bit):
-                subsets[_METRIC, subset + bit] = subsets[_METRIC, subset] + keys[seen - 1]
-                subsets[_PLACE, subset + bit] = subsets[_PLACE, subset] + seen * _SIZES + 1
+            ints[_PIVOTS, pivots] = seen
+            add_pivot(subsets[_METRIC], pivots, keys[seen - 1])
+            add_pivot(subsets[_PLACE], pivots, seen * _SIZES + 1)
             pivots += 1
             used = ZERO - np.uint64(syndrome & lead != 0)
             syndrome ^= vector & used
@@ -178,10 +187,7 @@ def decode_one(
 ) -> tuple[int, int]:
     """Fill ``word``, and ``soft`` unless it is empty. Return the weight, or −1, and the guesses."""
     order, keys, starts, bits, ints, costs, _ = scratch
-    syndrome = target
-    for i in range(len(llrs)):
-        word[i] = llrs[i] < 0
-        syndrome ^= columns[i] & (ZERO - np.uint64(llrs[i] < 0))
+    syndrome = decide(llrs, columns, target, word)
     if syndrome == 0 and len(soft) == 0:
         return 0, 0
     rank_positions(llrs, order, keys, starts, rule[0])

@@ -1,4 +1,4 @@
-"""The steps that both metrics take.
+"""The steps that several metrics take.
 
 A pattern is an array with its size in entry 0, its weight in entry 1, and then its ranks.
 """
@@ -90,3 +90,29 @@ def compose(
             size, weight = size + flipped, weight + pivots[i] * flipped
     pattern[0], pattern[1] = size, weight
     return size
+
+
+@inner
+def add_pivot(sums: Array, pivot: int, value: float) -> None:
+    """Extend the sums of each subset of each four pivots by the next one, which has this value."""
+    first, bit = pivot >> 2 << 4, 1 << (pivot & 3)
+    for subset in range(first, first + bit):
+        sums[subset + bit] = sums[subset] + value
+
+
+@inner
+def sum_of(sums: Array, pivots: int, flips: Any) -> float:
+    """The sum of the values of the pivots in a mask, from the table of :func:`add_pivot`."""
+    total = 0.0
+    for group in range((pivots + 3) >> 2):
+        total += sums[np.uint64(16 * group) + (flips >> np.uint64(4 * group) & np.uint64(15))]
+    return total
+
+
+@inner
+def decide(llrs: Array, columns: Array, target: Any, word: Array) -> Any:
+    """Fill ``word`` with the hard decision, and return its syndrome."""
+    for i in range(len(llrs)):
+        word[i] = llrs[i] < 0
+        target ^= columns[i] & (ZERO - np.uint64(llrs[i] < 0))
+    return target

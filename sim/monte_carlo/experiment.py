@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import gf2
+from ...model.channel import check_channel
 from ...model.config import Config
 from ...model.errors import InputError, check_range
 from .tally import Tally
@@ -43,13 +44,20 @@ class Experiment(ABC):
     counters: tuple[str, ...]
 
     def __init__(
-        self, configs: Sequence[Config], *, seed: int, full_scale: float | None, symbols: int
+        self,
+        configs: Sequence[Config],
+        *,
+        seed: int,
+        full_scale: float | None,
+        channel: str,
+        symbols: int,
     ) -> None:
         if any(each.max_cycles for each in configs):
             raise InputError("simulate knows no clocks: use report to see what a deadline costs")
         if full_scale is not None and not 0 < full_scale < math.inf:
             raise InputError(f"the full scale must be a positive number, not {full_scale}")
         self.configs, self.seed = tuple(configs), check_range("the seed", seed, 0)
+        self.channel = check_channel(channel)
         self.full_scale, self.batch_frames = full_scale, max(1, _BATCH_SYMBOLS // symbols)
 
     @property
@@ -57,16 +65,18 @@ class Experiment(ABC):
         """All that the tallies depend on, as plain data. What is not in use is left out."""
         config, code = self.configs[0], self.configs[0].code
         rules = [
-            each.rule and each.rule | {"max_weight": each.limit.weight} for each in self.configs
+            each.rule | ({"max_weight": each.limit.weight} if each.metric == "llr" else {})
+            for each in self.configs
         ]
         logistic = next((each for each in self.configs if not each.rule), config)
         return {
             "code": [code.n, code.k, _digest(map(gf2.pack, code.generator))],
             **({"offset": _digest([code.offset])} if code.offset else {}),
             **({"metrics": rules} if any(rules) else {}),
+            **({"channel": self.channel} if self.channel != "awgn" else {}),
             "constraints": [each.p for each in self.configs],
             "constraint_checks": [_digest(each.checks.rows) for each in self.configs],
-            "budget": logistic.limit.count,
+            "budget": None if logistic.exact else logistic.limit.count,
             "llr_bits": self.full_scale and config.llr_bits,
             "full_scale": self.full_scale,
             "seed": self.seed,
@@ -124,6 +134,7 @@ class Experiment(ABC):
                     "bler_high": high,
                     **self._figures(config, tally.frames, tally.of(i)),
                     "metric": config.metric,
+                    "channel": self.channel,
                 }
             )
         return rows

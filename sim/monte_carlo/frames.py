@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model import gf2
-from ...model.channel import channel_scale, noise_sigma
+from ...model.channel import channel_scale, noise_sigma, through
 from ...model.config import Config
 from ...model.errors import InputError
 from ..compiled.channel import transmit
@@ -26,12 +26,21 @@ class FrameExperiment(Experiment):
         *("queries", "abandoned_queries"),
     )
 
-    def __init__(self, configs: Sequence[Config], *, seed: int, full_scale: float | None) -> None:
+    def __init__(
+        self,
+        configs: Sequence[Config],
+        *,
+        seed: int,
+        full_scale: float | None,
+        channel: str = "awgn",
+    ) -> None:
         limits = {each.limit for each in configs if each.metric == "logistic"}
         if len({(each.code, each.llr_bits) for each in configs}) != 1 or len(limits) > 1:
             raise InputError("simulate takes configurations with one code, limit and LLR width")
+        if full_scale is None and any(each.gap for each in configs):
+            raise InputError("--min-gap counts in the quantiser's steps: leave out --ideal")
         code = configs[0].code
-        super().__init__(configs, seed=seed, full_scale=full_scale, symbols=code.n)
+        super().__init__(configs, seed=seed, full_scale=full_scale, channel=channel, symbols=code.n)
         rows = np.vstack([code.generator, gf2.unpack(code.offset, code.n)])
         packed = np.packbits(np.pad(rows, [(0, 0), (0, -code.n % 64)]), axis=1, bitorder="little")
         self._generator = np.ascontiguousarray(packed).view("<u8")
@@ -47,7 +56,7 @@ class FrameExperiment(Experiment):
         code = self.configs[0].code
         sent = np.empty((share.stop, code.n), dtype=np.uint8)
         received = transmit(rng, self._generator, noise_sigma(code, ebn0_db), sent)
-        return sent[share], received[share]
+        return sent[share], through(self.channel, sent, received, rng)[share]
 
     def _count(
         self, ebn0_db: float, rng: np.random.Generator, share: slice
@@ -77,13 +86,15 @@ class FrameExperiment(Experiment):
         return [counts[i] for i in sorted(counts)]
 
     def _figures(self, config: Config, frames: int, counts: dict[str, int]) -> Row:
-        charged = counts["queries"] - counts["abandoned_queries"]
-        charged += counts["abandoned"] * config.limit.count
+        charged = None
+        if config.metric == "logistic":
+            spared = counts["abandoned"] * config.limit.count - counts["abandoned_queries"]
+            charged = (counts["queries"] + spared) / frames
         return {
             "ber": counts["bit_errors"] / (frames * config.code.k),
             "abandoned_rate": counts["abandoned"] / frames,
             "undetected_rate": counts["undetected"] / frames,
             "mean_queries": counts["queries"] / frames,
-            "mean_queries_charged": charged / frames if config.metric == "logistic" else None,
+            "mean_queries_charged": charged,
             "ml_bound": counts["likelier"] / counts["judged"] if counts["judged"] else None,
         }

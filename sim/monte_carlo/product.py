@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.channel import PRODUCT_LEVEL, noise_sigma
+from ...model.channel import PRODUCT_LEVEL, noise_sigma, through
 from ...model.config import Config
 from ...model.errors import InputError, check_range
 from ..compiled.decoder import CompiledDecoder
@@ -19,7 +19,13 @@ class ProductExperiment(Experiment):
     counters = ("block_errors", "bit_errors", "half_iterations")
 
     def __init__(
-        self, config: Config, *, iterations: int, seed: int, full_scale: float | None
+        self,
+        config: Config,
+        *,
+        iterations: int,
+        seed: int,
+        full_scale: float | None,
+        channel: str = "awgn",
     ) -> None:
         if not config.soft_output:
             raise InputError("a product code is decoded from soft output: set soft_output")
@@ -27,7 +33,9 @@ class ProductExperiment(Experiment):
             raise InputError("--product needs a linear code: leave out init= and xorout=")
         if full_scale is None:
             full_scale = config.max_magnitude / (PRODUCT_LEVEL * 2.0 ** (config.llr_bits - 6))
-        super().__init__([config], seed=seed, full_scale=full_scale, symbols=config.code.n**2)
+        super().__init__(
+            [config], seed=seed, full_scale=full_scale, channel=channel, symbols=config.code.n**2
+        )
         self._iterations = check_range("the number of iterations", iterations, 1, 1000)
         self._level, self._decoder = config.max_magnitude / full_scale, CompiledDecoder([config])
 
@@ -47,6 +55,7 @@ class ProductExperiment(Experiment):
         received = rng.standard_normal(sent.shape)
         received *= sigma
         received += 1 - 2 * sent.view(np.int8)
+        received = through(self.channel, sent, received, rng)
         return sent[share], self._quantise(received[share], self._level).astype(np.int8)
 
     def decode(self, llrs: Array) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""Error rates and query counts over BPSK and AWGN."""
+"""Error rates and query counts over BPSK."""
 
 import logging
 import os
@@ -111,6 +111,7 @@ def simulate(
     save: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    channel: str = "awgn",
 ) -> list[dict[str, Any]]:
     """A row of error rates and mean queries for each Eb/N0 and configuration, on the same frames.
 
@@ -125,10 +126,13 @@ def simulate(
         save: A file to keep the tallies in, and to resume from if it exists.
         workers: Threads on this machine; left out, one for each core.
         scheduler: The address of a Dask scheduler, to run on its cluster instead.
+        channel: ``awgn``; ``rayleigh``, fading that the receiver knows; or ``hard``, signs alone.
     """
     from .frames import FrameExperiment
 
-    experiment = FrameExperiment(configs, seed=seed, full_scale=None if ideal else full_scale)
+    experiment = FrameExperiment(
+        configs, seed=seed, full_scale=None if ideal else full_scale, channel=channel
+    )
     return _run(experiment, ebn0_db, frames, errors, save, workers, scheduler)
 
 
@@ -144,6 +148,7 @@ def simulate_product(
     save: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    channel: str = "awgn",
 ) -> list[dict[str, Any]]:
     """A row of error rates for each Eb/N0, for blocks whose rows and columns are in the code.
 
@@ -155,5 +160,7 @@ def simulate_product(
     """
     from .product import ProductExperiment
 
-    experiment = ProductExperiment(config, iterations=iterations, seed=seed, full_scale=full_scale)
+    experiment = ProductExperiment(
+        config, iterations=iterations, seed=seed, full_scale=full_scale, channel=channel
+    )
     return _run(experiment, ebn0_db, frames, errors, save, workers, scheduler)

@@ -23,7 +23,8 @@ TINY = ["hamming:7,4", "--budget", "9", "--llrs-per-beat", "1"]
     ],
 )
 def test_a_bitstream_meets_its_board_s_clock(orbgrand, board, file, preamble):
-    assert orbgrand("board", board, *TINY, "-o", "out").status == 0
+    design = TINY if board == "icebreaker" else ["hamming:7,4", "--metric=ml", "--llrs-per-beat=1"]
+    assert orbgrand("board", board, *design, "-o", "out").status == 0
     manifest = json.loads(Path("out/orbgrand.json").read_text())
     assert manifest["fmax_mhz"] > manifest["clock_mhz"] >= 12
     assert preamble in Path("out", file).read_bytes()[:100]

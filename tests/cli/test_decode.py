@@ -12,7 +12,10 @@ import scipy.io
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from orbgrand.cli import decode as command
 from orbgrand.model import Config, InputError, read_llrs
+from orbgrand.model.status import answer
+from orbgrand.sim import decode_frames
 from support import EBCH, EXPECTED, LLRS, VECTORS, damaged, saved, text
 
 FRAMES = LLRS[-7:].astype(int)
@@ -187,3 +190,13 @@ def test_any_bytes_give_frames_or_a_clear_error(data):
         assert str(error).startswith("the input")
     else:
         assert frames and all(frame.shape == (128,) and abs(frame).max() <= 31 for frame in frames)
+
+
+def test_slow_frames_move_to_the_compiled_decoder_however_few_they_are(orbgrand, monkeypatch):
+    junk, golden = np.random.default_rng(0).integers(-31, 32, (300, 128)), []
+    np.save("junk.npy", junk)
+    monkeypatch.setattr(command, "answer", lambda *frame: golden.append(1) or answer(*frame))
+    monkeypatch.setattr(command.time, "process_time", lambda: 0.2 * len(golden))
+    words = orbgrand("decode", "ebch:128,106", "junk.npy", "--metric", "llr").out.split()
+    assert len(golden) == 3
+    assert words == list(map(text, decode_frames(Config(EBCH, metric="llr"), junk).words))

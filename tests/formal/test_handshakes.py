@@ -9,7 +9,6 @@ from orbgrand.hw.blocks.logic import register
 from orbgrand.hw.buses.axi_lite import RegisterPort
 from orbgrand.hw.layouts import Layouts
 from orbgrand.model import Code, Config, load_code
-from orbgrand.model.config import ENGINES
 from support.induction import prove
 
 pytestmark = pytest.mark.long
@@ -17,6 +16,11 @@ pytestmark = pytest.mark.long
 # Three ranks reach only some of the eight syndromes, so frames can be abandoned too.
 CODE = Code.from_parity_check([[1, 1, 1, 1], [0, 1, 0, 1], [0, 0, 1, 1]])
 TINY = {"llr_bits": 3, "llrs_per_beat": 2, "frame_buffers": 2}
+ENGINES = {
+    "filter": {"constraints": 2, "budget": 4},
+    "solve": {"engine": "solve", "constraints": 2, "budget": 4},
+    "ml": {"metric": "ml", "min_gap": 1},
+}
 
 
 def decoder_bench(m, rules, config, back_to_back=False):
@@ -36,17 +40,19 @@ def decoder_bench(m, rules, config, back_to_back=False):
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_word_leaves_for_each_frame_and_holds_while_stalled(engine):
     def build(m, rules):
-        dut, taken, sent = decoder_bench(m, rules, Config(CODE, engine=engine, budget=4, **TINY))
+        dut, taken, sent = decoder_bench(m, rules, Config(CODE, **ENGINES[engine], **TINY))
         full = rules.count(taken, sent, 2) == 2
         rules.covers = {"stalled and full": full & rules.past(dut.m_axis.tvalid & ~sent)}
 
     assert prove(build) == (True, [])
 
 
-@pytest.mark.parametrize(("engine", "fault"), [("filter", 0), ("solve", 0), ("solve", 1)])
+@pytest.mark.parametrize(
+    ("engine", "fault"), [("filter", 0), ("solve", 0), ("ml", 0), ("solve", 1)]
+)
 def test_found_means_a_codeword_up_to_a_bound(engine, fault):
     def build(m, rules):
-        config = Config(CODE, engine=engine, constraints=2, budget=4, **TINY)
+        config = Config(CODE, **ENGINES[engine], **TINY)
         dut, _, sent = decoder_bench(m, rules, config, back_to_back=True)
         word, user = dut.m_axis.tdata[:4], dut.m_axis.tuser
         word ^= fault * (user[16:] == 3)
@@ -54,7 +60,7 @@ def test_found_means_a_codeword_up_to_a_bound(engine, fault):
         rules.require(sent & user[0], (syndrome == 0) & ~user[1])
         rules.covers = {
             "corrected": sent & (user[16:] == 1),
-            "corrected at the limit": sent & (user[16:] == config.limit.weight),
+            "corrected at the limit": sent & (user[16:] == 3),
             "abandoned": sent & (user[:2] == 0),
         }
 

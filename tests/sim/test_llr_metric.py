@@ -2,7 +2,7 @@
 
 import csv
 import json
-from itertools import islice, product
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -20,7 +20,15 @@ from orbgrand.sim.benches.frames import corner_packets
 from orbgrand.sim.benches.traffic import Traffic
 from orbgrand.sim.benches.verification import cosimulate
 from orbgrand.sim.compiled.decoder import CompiledDecoder
-from support import EBCH, VECTORS, awkward_codes, llr_configs, text
+from support import (
+    EBCH,
+    VECTORS,
+    awkward_codes,
+    frames,
+    llr_configs,
+    metrics_of_all_codewords,
+    text,
+)
 
 REFERENCES = {
     "ebch_128_106.llr_metric": Config(EBCH, metric="llr"),
@@ -63,16 +71,6 @@ def test_every_reference_vector(name, decoder):
         found, weight, word, soft = result
         assert (found, weight, text(word)) == (int(row["found"]), int(row["weight"]), row["word"])
         assert list(soft) == list(map(int, row.get("extrinsic", "").split()))
-
-
-def frames(n):
-    """Few values, so that ties and zeros are common, and the extremes."""
-    return st.lists(st.sampled_from([*range(-4, 5), -128, 127, 90]), min_size=n, max_size=n)
-
-
-def metrics_of_all_codewords(code, llrs):
-    words = code.encode(list(product((0, 1), repeat=code.k)))
-    return words, ((words != (llrs < 0)) * np.minimum(abs(llrs), 127)).sum(axis=1)
 
 
 @settings(max_examples=150)

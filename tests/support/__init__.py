@@ -4,6 +4,8 @@ import csv
 import io
 import os
 import shutil
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -87,6 +89,36 @@ def llr_configs(draw, **fixed):
         options["margin"] = st.sampled_from([0, 0, 1, 8, 1000])
     code = draw(awkward_codes(12))
     return Config(code, metric="llr", **draw(st.fixed_dictionaries(options)) | fixed)
+
+
+@st.composite
+def ml_configs(draw, **fixed):
+    """The ml metric, from no guesses to all of them, on awkward codes, good ones and cosets."""
+    options = {
+        "guess_size": st.sampled_from([0, 1, 2, 3, 3, 5, 16]),
+        "min_gap": st.sampled_from([0, 0, 0, 1, 4, 40, 10**6]),
+        "llr_bits": st.sampled_from([2, 4, 8]),
+        "llrs_per_beat": st.sampled_from(BUS_WIDTHS[:6]),
+        "checkers": st.integers(1, 4),
+        "cores": st.sampled_from([1, 1, 2]),
+        "max_cycles": st.none() | st.integers(1, 60),
+        "programmable": st.booleans(),
+    }
+    good = st.sampled_from(["hamming:7,4", "bch:15,5", "ebch:16,7", "rm:1,4"]).map(load_code)
+    code = draw(awkward_codes(12) | good)
+    code = replace(code, offset=draw(st.just(0) | st.integers(0, 2**code.n - 1)))
+    return Config(code, metric="ml", **draw(st.fixed_dictionaries(options)) | fixed)
+
+
+def frames(n):
+    """Few values, so that ties and zeros are common, and the extremes; or hard decisions."""
+    values = st.sampled_from([[*range(-4, 5), -128, 127, 90]] * 3 + [[-1, 1], [-1, *[1] * 7]])
+    return values.flatmap(lambda each: st.lists(st.sampled_from(each), min_size=n, max_size=n))
+
+
+def metrics_of_all_codewords(code, llrs):
+    words = code.encode(list(product((0, 1), repeat=code.k)))
+    return words, ((words != (llrs < 0)) * np.minimum(abs(llrs), 127)).sum(axis=1)
 
 
 def saved(save, *arguments, **options):

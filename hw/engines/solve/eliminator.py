@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ....model.cycles.geometry import ROWS_PER_CLOCK
 from ...blocks.logic import chunks, register, wire
 from ...blocks.streams import flow
-from ...layouts import Layouts
+from ...layouts import Layouts, copy_fields
 
 
 class Eliminator(wiring.Component):
@@ -34,7 +34,8 @@ class Eliminator(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         given, out, valid = self.i.payload, self.o.payload, self.i.valid
-        column, rank = given.column, Cat(given.rank, given.magnitude, given.absent)
+        column, tag = given.column, Signal(self._layouts.tag)
+        m.d.comb += copy_fields(tag, given)
         unclaimed, claims = valid & ~given.absent.any(), Const(0, 0)
         for clock, rows in enumerate(chunks(range(self._layouts.config.p), ROWS_PER_CLOCK) or [()]):
             for row in rows:
@@ -46,13 +47,13 @@ class Eliminator(wiring.Component):
                 column = wire(m, column ^ addend, f"row{row}_column")
                 unclaimed, claims = wire(m, unclaimed & ~claim, f"row{row}_on"), Cat(claims, claim)
             column = register(m, column, f"column_{clock}")
-            rank = register(m, rank, f"rank_{clock}")
+            tag = register(m, tag, f"tag_{clock}")
             valid = register(m, valid, f"valid_{clock}", reset=True)
             unclaimed = register(m, unclaimed, f"unclaimed_{clock}", reset=True)
             claims = register(m, claims, f"claims_{clock}", reset=True) if rows else claims
         m.d.comb += [
             self.o.valid.eq(valid),
-            Cat(out.rank, out.magnitude, out.absent).eq(rank),
+            *copy_fields(out, tag),
             out.column.eq(column),
             out.free.eq(unclaimed),
             out.row.eq(claims),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
@@ -11,6 +11,7 @@ from ...blocks.logic import encode, register, wire
 from ...blocks.rank_file import RankFile
 from ...blocks.streams import flow
 from ...layouts import Layouts
+from .target import Target
 
 
 class Tableau(wiring.Component):
@@ -20,8 +21,7 @@ class Tableau(wiring.Component):
     ``complete``, ``pivots.flags`` and ``pivots.rows`` a clock later.
 
     Attributes:
-        target: The syndrome, rewritten like a free column. It is final once ``solved``.
-        solved: The pivots so far can meet every constraint.
+        target, solved: See :class:`Target`.
         unseen: The lowest rank that has not come yet.
         complete: Every rank has come.
         lowest: The first free rank, once ``has_free``.
@@ -61,13 +61,8 @@ class Tableau(wiring.Component):
             m.d.comb += shown.eq(entry)
         m.d.comb += self.lowest.eq(self.lightest[0])
 
-    def _pivots(self, m: Module, counted: Signal) -> Signal:
+    def _pivots(self, m: Module, counted: Signal) -> None:
         layouts, column, pivots = self._layouts, self.i.payload, self.pivots
-        taken = Signal(len(column.row))
-        m.d.sync += taken.eq(taken | column.row)
-        offered = Cat(column.rank, column.magnitude)
-        for row, noted in enumerate(zip(pivots.ranks, pivots.magnitudes, strict=True)):
-            m.d.comb += Cat(noted).eq(register(m, offered, f"row{row}_rank", enable=~taken[row]))
         ranks = layouts.config.ranks
         if len(column.absent):
             m.submodules.absent = absent = RankFile(ranks, 1)
@@ -86,26 +81,22 @@ class Tableau(wiring.Component):
             rows.i.payload.eq(register(m, encode(column.row, range(len(column.row))), "row")),
             pivots.rows.eq(rows.entries),
         ]
-        return taken
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        layouts, column = self._layouts, self.i.payload
+        layouts = self._layouts
         self._free_ranks(m)
         counted = register(m, self.i.valid, "counted", reset=True)
-        taken = self._pivots(m, counted)
-
-        target = Signal(layouts.column, reset_less=True)
-        begun = Signal()
-        row = Cat(column.row, Const(0, layouts.column - len(column.row)))
-        needed = wire(m, (target & row).any(), "needed")
-        reduced = target ^ Mux(needed, column.column & ~row, 0)
-        m.d.sync += [
-            target.eq(Mux(begun | self.i.valid, reduced, self.syndrome)),
-            begun.eq(begun | self.i.valid),
-            self.solved.eq(begun & ~(target[: layouts.config.p] & ~taken).any()),
+        self._pivots(m, counted)
+        m.submodules.target = target = Target(layouts)
+        wiring.connect(m, wiring.flipped(self.i), target.i)
+        m.d.comb += [
+            target.syndrome.eq(self.syndrome),
+            self.target.eq(target.target),
+            self.solved.eq(target.solved),
+            self.pivots.ranks.eq(target.ranks),
+            self.pivots.magnitudes.eq(target.magnitudes),
         ]
-        m.d.comb += self.target.eq(target)
         with m.If(counted):
             m.d.sync += [
                 self.unseen.eq(self.unseen + 1),

@@ -36,6 +36,8 @@ DESIGNS = {
         inline_status=True,
     ),
     "programmable": Config(CODE, engine="solve", constraints=4, budget=99, programmable=True),
+    "ml": Config(CODE, metric="ml", checkers=2, llrs_per_beat=2),
+    "ml-wide": Config(CODE, metric="ml", min_gap=3, llrs_per_beat=32, cores=2, frame_buffers=4),
     "cores": Config(CODE, metric="llr", max_weight=30, cores=2, llrs_per_beat=1, frame_buffers=2),
 }
 
@@ -118,6 +120,7 @@ def test_the_file_opens_with_a_top_that_people_and_vendor_tools_can_read():
         ("xilinx.com:interface:axis:1.0 s_axis TDATA", "s_axis_tdata"),
     ]
     assert "ASSOCIATED_BUSIF s_axis:m_axis:s_axil, ASSOCIATED_RESET rst" in top
+    assert "It needs soft input" in " ".join(top.replace("//", "").split())
     assert "POLARITY ACTIVE_HIGH" in top
     assert text.count('(* ramstyle = "no_rw_check" *)') == text.count("(* no_rw_check = 1 *)") > 0
 

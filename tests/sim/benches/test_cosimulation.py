@@ -36,6 +36,10 @@ SWEEP = {
     "soft": Config(
         load_code("bch:15,7,shorten=1"), soft_output=True, max_weight=20, cores=2, llrs_per_beat=4
     ),
+    "ml": Config(load_code("ebch:32,16"), metric="ml", checkers=2, guess_size=4),
+    "ml-wide": Config(
+        load_code("golay:23,12"), metric="ml", min_gap=4, llrs_per_beat=32, cores=2, frame_buffers=4
+    ),
     "cores": Config(random_code(11, 6), budget=60, llrs_per_beat=4, cores=3, max_cycles=28),
     "p-max": Config(load_code("bch:31,21"), constraints=10, max_weight=26, llrs_per_beat=4),
     "shallow": Config(
@@ -48,10 +52,19 @@ SWEEP = {
     ("name", "simulator"),
     [
         *((name, "amaranth") for name in SWEEP),
-        *((name, "verilator") for name in ("p0", "solve", "llr")),
+        *((name, "verilator") for name in ("p0", "solve", "ml")),
         *(
             pytest.param(name, "verilator", marks=pytest.mark.long)
-            for name in ("n4", "all-ones", "solve-p5", "programmable", "wide", "soft")
+            for name in (
+                "n4",
+                "all-ones",
+                "solve-p5",
+                "programmable",
+                "wide",
+                "soft",
+                "llr",
+                "ml-wide",
+            )
         ),
     ],
 )

@@ -6,7 +6,6 @@ import pytest
 
 from orbgrand.hw import register_writes, verilog
 from orbgrand.model import Config, InputError, load_code
-from orbgrand.model.config import ENGINES
 from orbgrand.sim import soak
 from orbgrand.sim.benches.cocotb_runner import run_cocotb
 from support import needs_icarus, random_code
@@ -15,6 +14,7 @@ DESIGNS = {
     "filter": {"budget": 20},
     "solve": {"engine": "solve", "budget": 20},
     "soft": {"soft_output": True, "max_weight": 9, "list_size": 2},
+    "ml": {"metric": "ml", "min_gap": 2, "frame_buffers": 4},
     "wide": {"engine": "solve", "budget": 20, "llrs_per_beat": 32, "cores": 2, "frame_buffers": 8},
 }
 
@@ -63,6 +63,16 @@ def test_the_llr_metric_ignores_the_ranks_that_a_loaded_code_or_limit_lacks(rule
 
 
 @pytest.mark.long
+def test_the_ml_metric_takes_no_padding_for_a_rival():
+    core, *others = (
+        Config(load_code(spec), metric="ml", min_gap=9, llr_bits=4, llrs_per_beat=4)
+        for spec in ("ebch:16,7", "hamming:7,4", "bch:15,11")
+    )
+    core = replace(core, programmable=True)
+    run(core, (core, others), "switch_codes_mid_stream")
+
+
+@pytest.mark.long
 def test_a_wide_programmable_core_switches_codes():
     wide = {"llrs_per_beat": 32, "max_weight": 10}
     core = Config(load_code("crc:40,34"), programmable=True, cores=2, frame_buffers=4, **wide)
@@ -84,11 +94,17 @@ def test_a_code_that_the_core_cannot_hold_is_refused(new, message):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("engine", ENGINES)
-def test_a_short_soak(engine):
-    config = Config(
-        load_code("ebch:32,21"), engine=engine, budget=2000, programmable=engine == "solve"
-    )
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"budget": 2000},
+        {"engine": "solve", "budget": 2000, "programmable": True},
+        {"metric": "ml", "min_gap": 3, "programmable": True},
+    ],
+    ids=str,
+)
+def test_a_short_soak(options):
+    config = Config(load_code("ebch:32,21"), **options)
     text = verilog(config, name="dut")
     assert soak(config, frames=15_000, verilog=text) is None
     assert soak(replace(config, llr_bits=7), frames=3000, verilog=text) is not None

@@ -28,17 +28,27 @@ CHOICES = {
 }
 
 
-def combinations(rng):
+ML_CHOICES = {"--guess-size": [0, 1, 2, 4], "--min-gap": [1, 3, 30]}
+NOT_FOR_ML = ("--engine", "--metric", "-p", "--budget", "--margin", "--soft-output", "--list-size")
+
+
+def combinations(rng, ml):
+    choices = CHOICES
+    if ml:
+        choices = {
+            flag: each for flag, each in CHOICES.items() if flag not in NOT_FOR_ML
+        } | ML_CHOICES
     while True:
-        flags = [flag for flag in CHOICES if rng.random() < 0.4]
+        flags = [flag for flag in choices if rng.random() < 0.4]
         words = [
-            str(word) for flag in flags for word in (flag, rng.choice(CHOICES[flag])) if word != ""
+            str(word) for flag in flags for word in (flag, rng.choice(choices[flag])) if word != ""
         ]
-        yield words + ["--max-weight", str(rng.randint(1, 24))] * ("--budget" not in flags)
+        limit = ["--max-weight", str(rng.randint(1, 24))] * ("--budget" not in flags)
+        yield words + (["--metric", "ml"] if ml else limit)
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(30))
 def test_a_combination_passes_verify_or_is_refused_by_name(orbgrand, seed):
     rng = random.Random(seed)
     n, code = rng.randint(5, 40 if seed % 3 == 0 else 14), "h.txt"
@@ -47,7 +57,7 @@ def test_a_combination_passes_verify_or_is_refused_by_name(orbgrand, seed):
     )
     if seed % 4 == 1:
         code = f"crc:{n + 5},{n},poly=0x5,init={rng.randint(1, 31):#x}"
-    for options in combinations(rng):
+    for options in combinations(rng, ml=seed >= 20):
         result = orbgrand(
             "verify", code, *options, "--simulator", "amaranth", "--frames", "14", "--seed", seed
         )

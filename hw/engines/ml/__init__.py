@@ -1,0 +1,1 @@
+"""The ``ml`` metric's engine, and the stages that only it has."""
