@@ -14,7 +14,7 @@ import numpy as np
 from orbgrand.hw import verilog
 from orbgrand.model import Config
 from orbgrand.model.channel import check_channel, ebn0_points
-from orbgrand.model.errors import check_range
+from orbgrand.model.errors import InputError, check_range
 from orbgrand.sim import RtlDecoder
 from orbgrand.sim.benches.throughput import Workload, measure_throughput
 from orbgrand.sim.benches.verification import BENCH_TOP
@@ -92,6 +92,7 @@ def report(
     route: bool = True,
     jobs: int | None = None,
     channel: str = "awgn",
+    breakdown: bool = False,
 ) -> list[Row]:
     """A row for each target, Eb/N0 and configuration: cycles from its Verilog, and resources.
 
@@ -103,14 +104,17 @@ def report(
         route: Go on from synthesis to place and route, or to static timing, for a clock rate.
         jobs: Runs at once; left out, one for each core.
         channel: ``awgn``, ``rayleigh`` or ``hard``.
+        breakdown: Give each FPGA row its counts by stage, as a list under ``stages``.
     """
     check_range("the number of frames", frames, 1)
     check_range("the seed", seed, 0)
     points = ebn0_points(configs[0].code, ebn0_db)
+    if breakdown and not targets:
+        raise InputError("--breakdown counts an FPGA's cells, so it needs a --target")
     flows: dict[str, Callable[[str, str], Resources]] = {}
     for target in targets:
         find_target(target)
-        flows[target] = partial(implement, target=target, route=route)
+        flows[target] = partial(implement, target=target, route=route, breakdown=breakdown)
     if liberty is not None:
         read_liberty(liberty)
         flows["standard cells"] = partial(map_to_cells, liberty=liberty, timing=route)

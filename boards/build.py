@@ -17,7 +17,7 @@ from ..model.describe import describe
 from ..model.errors import InputError, ToolError
 from ..synth import tools
 from ..synth.fpga import shortfall_in, utilisation
-from ..synth.targets import ICE40_MEMORIES, ICE40_PLACEMENT, ICE40_SYNTHESIS
+from ..synth.targets import ICE40_MEMORIES, ICE40_SYNTHESIS, PLACER
 from ..system.processes import require_package, run_tool
 from ..system.writing import write_files
 from .catalogue import BOARDS, Board
@@ -32,7 +32,7 @@ _SMALLER = "choose a shorter code, a lower --max-weight or fewer --llrs-per-beat
 _ICE40_OPTIONS = {
     "script_after_read": ICE40_MEMORIES.format(top=_NAME),
     "synth_opts": ICE40_SYNTHESIS,
-    "nextpnr_opts": ICE40_PLACEMENT,
+    "nextpnr_opts": PLACER,
 }
 
 

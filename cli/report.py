@@ -1,10 +1,11 @@
 """Measure throughput and resources for each engine, constraint, checker and core count."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
 
 from .options import add_channel, add_design_options, add_seed, configs_from, listed
-from .tables import Column, add_output_options, print_rows
+from .tables import Column, Row, add_output_options, print_rows
 
 _COLUMNS = (
     Column("code", "code", shared=True),
@@ -35,6 +36,22 @@ _COLUMNS = (
     Column("note", "note", shared=True),
 )
 _DEADLINE_COLUMNS = (Column("late_rate", "late", ".2e"), Column("bler", "BLER", ".2e"))
+_DESIGN = ("target", "metric", "engine", "constraints", "checkers", "cores")
+_STAGE_COLUMNS = (
+    *(replace(column, shared=True) for column in _COLUMNS if column.key in _DESIGN),
+    Column("stage", "stage"),
+    *(column for column in _COLUMNS if column.key in ("luts", "flip_flops", "ram_blocks")),
+)
+
+
+def _stage_rows(rows: Sequence[Row]) -> list[Row]:
+    """A row for each stage of each design."""
+    return [
+        {key: row[key] for key in _DESIGN} | stage
+        for row in rows
+        if row["ebn0_db"] == rows[0]["ebn0_db"]
+        for stage in row["stages"] or ()
+    ]
 
 
 def _engine_and_count(text: str) -> tuple[str, int | None]:
@@ -64,6 +81,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--synth-only", action="store_true", help="stop after synthesis: quick, but no clock figure"
     )
+    parser.add_argument(
+        "--breakdown", action="store_true", help="also give LUTs, flip-flops and RAMs by stage"
+    )
     parser.add_argument("-j", "--jobs", type=int, help="runs at once (default: one for each core)")
     add_output_options(parser)
 
@@ -88,8 +108,13 @@ def run(args: argparse.Namespace) -> None:
         route=not args.synth_only,
         jobs=args.jobs,
         channel=args.channel,
+        breakdown=args.breakdown,
     )
-    print_rows(args, rows, _COLUMNS + _DEADLINE_COLUMNS * bool(args.max_cycles))
+    if not (args.breakdown and args.format == "csv"):  # A CSV file holds one table.
+        print_rows(args, rows, _COLUMNS + _DEADLINE_COLUMNS * bool(args.max_cycles))
+    if args.breakdown and args.format != "json":
+        print(end="\n" * (args.format != "csv"))
+        print_rows(args, _stage_rows(rows), _STAGE_COLUMNS)
     if args.plot:
         from .plots import plot_report
 

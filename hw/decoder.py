@@ -16,13 +16,13 @@ from .buses.axi_lite import axi_lite
 from .buses.axis import axi_stream
 from .core import Core
 from .engines.interface import trace_layout, trace_name
+from .front.backlog import Backlog, Pairer
 from .front.dealer import Dealer
 from .front.ingest import Ingest
 from .front.syndrome import SyndromeUnit
 from .layouts import Layouts
 from .tables.fixed import FixedCode
 from .tables.loaded import LoadedCode
-from .wide.backlog import Backlog
 from .wide.triage import Triage
 
 
@@ -60,10 +60,12 @@ class Decoder(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         layouts, config, capacity = self._layouts, self.config, self._layouts.geometry.capacity
+        stored = layouts.geometry.stored
         m.submodules.ingest = ingest = Ingest(layouts)
         m.submodules.code = code = (LoadedCode if config.programmable else FixedCode)(layouts)
         m.submodules.syndrome = syndrome = SyndromeUnit(layouts)
-        m.submodules.dealer = dealer = (Backlog if config.wide else Dealer)(layouts)
+        dealer = (Backlog if stored else Dealer)(layouts)
+        m.submodules["backlog" if stored else "dealer"] = dealer
         m.submodules.words = words = Queue(layouts.word, depth=capacity, always_ready=True)
         m.submodules.sender = output = Output(layouts)
         cores = [Core(layouts.core) for _ in range(config.cores)]
@@ -78,11 +80,16 @@ class Decoder(wiring.Component):
             wiring.connect(m, triage.settled_words, words.i)
             wiring.connect(m, triage.frames, dealer.frames)
             wiring.connect(m, triage.hard_jobs, dealer.i)
-            m.d.sync += dealer.release.eq(Cat(core.o.valid & core.o.ready for core in cores))
         else:
             wiring.connect(m, syndrome.words, words.i)
-            wiring.connect(m, ingest.o, dealer.frames)
             wiring.connect(m, syndrome.jobs, dealer.i)
+            if stored:
+                m.submodules.pairer = pairer = Pairer(layouts)
+                wiring.connect(m, ingest.o, pairer.i)
+            wiring.connect(m, pairer.o if stored else ingest.o, dealer.frames)
+        if stored:
+            m.d.sync += dealer.release.eq(Cat(core.o.valid & core.o.ready for core in cores))
+            m.d.comb += dealer.emptied.eq(Cat(core.emptied for core in cores))
 
         for i, core in enumerate(cores):
             m.submodules[f"core{i}"] = core

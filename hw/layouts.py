@@ -28,13 +28,15 @@ class Layouts:
         self.geometry = geometry = geometry_of(config)
         self.lanes = lanes = geometry.core_lanes if in_core else config.llrs_per_beat
         self.beats = geometry.core_beats if in_core else config.beats
-        self.slots = geometry.core_slots if in_core else config.slots
+        buffers = geometry.capacity if geometry.stored else config.slots
+        self.slots = geometry.core_slots if in_core else buffers
         self.column = config.code.redundancy
         self.rank = bits_for(config.ranks)
         self.slot = bits_for(self.slots - 1)
         self.beat_index = bits_for(self.beats - 1)
         self.lane_index = lanes.bit_length() - 1
-        self.position = self.lane_index + self.beat_index
+        scans = in_core and config.exact
+        self.position = bits_for(config.code.n - 1) if scans else self.lane_index + self.beat_index
         self.magnitude = config.llr_bits - 1
         # Fields that only some metrics need have no bits under the others.
         self.by_llr = by_llr = config.metric != "logistic"
@@ -66,8 +68,21 @@ class Layouts:
             {"hard": config.code.n, "misframed": 1, "searched": 1, "weight": settled.bit_length()}
             | packet
         )
-        self.job = StructLayout({"syndrome": self.column, **seat})
+        # Any scanning core may get a frame, so a job keeps its ``frame`` buffer for the trace.
+        origin = {"frame": bits_for(buffers - 1) * scans}
+        self.job = StructLayout({"syndrome": self.column, **seat, **origin})
         self.magnitudes = ArrayLayout(self.magnitude, config.code.n)
+        # A part of a frame, as the backlog stores it.
+        rows = geometry.stored_rows
+        self.row = StructLayout(
+            {
+                "magnitudes": ArrayLayout(
+                    self.magnitude, geometry.core_lanes if rows > 1 else config.code.n
+                ),
+                "index": (rows - 1).bit_length(),
+                "slot": self.slot,
+            }
+        )
         ranked = {"rank": self.rank, "magnitude": self.reliability}
         self.ranked_position = StructLayout({**ranked, "position": self.position})
         # What travels beside a column, from the tables through the elimination.
@@ -102,7 +117,7 @@ class Layouts:
         places, names = max(1, geometry.guess_places), config.p + geometry.most_free
         self.name = bits_for(names - 1)
         # The walker overshoots the last name before it notices.
-        self.index = bits_for(names + places + config.checkers)
+        self.index = bits_for(names + places + config.checkers + 1)
         # All ones is above any metric, and stands for no candidate.
         self.metric = bits_for((config.p + places) * config.max_magnitude + 1)
         self.own = bits_for(places * config.max_magnitude)

@@ -274,7 +274,8 @@ class Config:
     @property
     def slots(self) -> int:
         """The number of frame buffers."""
-        return self.frame_buffers or (256 if self.wide else 8 if self.engine == "solve" else 4)
+        narrow = CORE_BUFFERS if self.exact else 8 if self.engine == "solve" else 4
+        return self.frame_buffers or (256 << self.exact if self.wide else narrow)
 
     @property
     def wide(self) -> bool:

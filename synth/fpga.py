@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -11,8 +12,9 @@ from ..model.errors import InputError, ToolError
 from ..system.cache import cached
 from . import tools
 from .harness import HARNESS, PORTS_TIMED, harness
-from .resources import Resources
-from .targets import DEFAULT_TARGET, TARGETS, Target
+from .resources import Resources, Stage
+from .stages import cells_by_stage
+from .targets import DEFAULT_TARGET, TARGETS, Family, Target
 
 # nextpnr optimises for this clock, and reports what it reached.
 _GOAL_MHZ = 130
@@ -85,10 +87,48 @@ def _route(netlist: Path, target: Target, resources: Resources, seed: int) -> Re
     return replace(resources, luts=luts, fmax_mhz=min(clock["achieved"] for clock in clocks))
 
 
+def _count(family: Family, cells: Mapping[str, int]) -> tuple[int, ...]:
+    """The LUTs, flip-flops and block RAMs that these cells take."""
+    return tuple(
+        sum(n * sizes[kind] for c, n in cells.items() for kind in sizes if fnmatchcase(c, kind))
+        for sizes in (family.luts, family.flip_flops, family.ram_blocks)
+    )
+
+
+def _with_stages(resources: Resources, netlist: Path, top: str, family: Family) -> Resources:
+    cells = json.loads((netlist / "net.json").read_text())["modules"][top]["cells"]
+    shares = sorted(cells_by_stage(cells).items())
+    stages = [Stage(name, *used) for name, each in shares if any(used := _count(family, each))]
+    if added := (resources.luts or 0) - sum(stage.luts for stage in stages):
+        stages.append(Stage("added by placement", added, 0, 0))
+    return replace(resources, stages=tuple(stages))
+
+
+def _fit(netlist: Path, part: Target, resources: Resources, seed: int | None) -> Resources:
+    """Whether a netlist fits a part; given a ``seed``, after routing it."""
+    if part.capacity is None:
+        return resources
+    used = resources.luts or 0, resources.flip_flops or 0, resources.ram_blocks or 0
+    usage = zip(used, part.capacity, strict=True)
+    if missing := _shortfall(dict(zip(("LUTs", "flip-flops", "block RAMs"), usage, strict=True))):
+        return replace(resources, fits=False, note=missing)
+    resources = replace(resources, fits=True)
+    return resources if seed is None else _route(netlist, part, resources, seed)
+
+
 def implement(
-    verilog: str, top: str, *, target: str = DEFAULT_TARGET, route: bool = True, seed: int = 1
+    verilog: str,
+    top: str,
+    *,
+    target: str = DEFAULT_TARGET,
+    route: bool = True,
+    seed: int = 1,
+    breakdown: bool = False,
 ) -> Resources:
-    """Synthesize a design for one of :data:`TARGETS`, and place and route it if ``route``."""
+    """Synthesize a design for one of :data:`TARGETS`, and place and route it if ``route``.
+
+    With ``breakdown``, the result also has the counts of each stage.
+    """
     part = find_target(target)
     family, note = part.family, ""
     if not (route and family.router):
@@ -97,13 +137,7 @@ def implement(
         verilog, top, note = verilog + wrapper, HARNESS, PORTS_TIMED
     netlist = synthesize(verilog, top, family.synthesis)
     cells = json.loads((netlist / "stat.json").read_text())["design"]["num_cells_by_type"]
-
-    def count(sizes: dict[str, int]) -> int:
-        return sum(
-            n * sizes[kind] for c, n in cells.items() for kind in sizes if fnmatchcase(c, kind)
-        )
-
-    used = count(family.luts), count(family.flip_flops), count(family.ram_blocks)
+    used = _count(family, cells)
     resources = Resources(
         target=target,
         luts=used[0],
@@ -112,10 +146,5 @@ def implement(
         note=note,
         port_registers=top == HARNESS,
     )
-    if part.capacity is None:
-        return resources
-    usage = zip(used, part.capacity, strict=True)
-    if missing := _shortfall(dict(zip(("LUTs", "flip-flops", "block RAMs"), usage, strict=True))):
-        return replace(resources, fits=False, note=missing)
-    resources = replace(resources, fits=True)
-    return _route(netlist, part, resources, seed) if route else resources
+    resources = _fit(netlist, part, resources, seed if route else None)
+    return _with_stages(resources, netlist, top, family) if breakdown else resources

@@ -3,6 +3,16 @@
 from dataclasses import dataclass
 
 
+@dataclass(frozen=True)
+class Stage:
+    """One stage's share of a design's counts, over all cores."""
+
+    stage: str
+    luts: int
+    flip_flops: int
+    ram_blocks: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Resources:
     """A figure that a flow does not give is ``None``.
@@ -17,6 +27,7 @@ class Resources:
         port_registers: Whether each port was given a register, so that the clock rate covers its
             paths. The counts then include those registers.
         note: What is missing from the figures, and why.
+        stages: The counts by stage, if a breakdown was asked for.
     """
 
     target: str
@@ -29,3 +40,4 @@ class Resources:
     fits: bool | None = None
     port_registers: bool = False
     note: str = ""
+    stages: tuple[Stage, ...] | None = None

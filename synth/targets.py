@@ -34,20 +34,19 @@ class Target:
 
 
 ICE40_MEMORIES = (
-    "synth_ice40 -top {top} -run :map_ram; memory_libmap -lib +/ice40/brams.txt -no-auto-huge; "
+    "synth_ice40 -top {top} -run :map_ram; "
+    "memory_libmap -lib +/ice40/brams.txt -no-auto-huge -logic-cost-ram 4; "
     "setundef -zero -params t:$__ICE40_RAM4K_"
 )
 """The first half of synthesis. Yosys 0.71 corrupts a ROM in an iCE40 block RAM if the block's
 unused bits are undefined, so they are zeroed before it maps the block."""
 ICE40_SYNTHESIS = "-dffe_min_ce_use 8 -run map_ram:"
 """The second half. Eight cells share a clock enable, so a small register does better without."""
-ICE40_PLACEMENT = "--placer-heap-cell-placement-timeout 500"
-"""On a crowded part, give up within seconds; by default the placer tries for many minutes."""
+PLACER = "--placer static"
+"""nextpnr's default placer fails on an iCE40 that is 89% full. On an ECP5 it leaves block RAMs far
+from the registers on their slow outputs, which costs 8% of the clock rate."""
 
-# At its default weights, the placer leaves block RAMs far from the registers on their slow outputs.
-_ECP5_PLACEMENT = (
-    "--package CABGA381 --out-of-context --placer-heap-timingweight 40 --placer-heap-critexp 4"
-)
+_ECP5_PLACEMENT = f"--package CABGA381 --out-of-context {PLACER}"
 _ECP5 = Family(
     "synth_ecp5 -nowidelut",  # Wide LUTs only add area to the solve engine.
     luts={"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6},
@@ -76,8 +75,8 @@ TARGETS = {
     "ecp5-25f": Target(_ECP5, f"--25k {_ECP5_PLACEMENT}", (24288, 24288, 56)),
     "ecp5-45f": Target(_ECP5, f"--45k {_ECP5_PLACEMENT}", (43848, 43848, 108)),
     "ecp5-85f": Target(_ECP5, f"--85k {_ECP5_PLACEMENT}", (83640, 83640, 208)),
-    "ice40-up5k": Target(_ICE40, f"--up5k --package sg48 {ICE40_PLACEMENT}", (5280, 5280, 30)),
-    "ice40-hx8k": Target(_ICE40, f"--hx8k --package ct256 {ICE40_PLACEMENT}", (7680, 7680, 32)),
+    "ice40-up5k": Target(_ICE40, f"--up5k --package sg48 {PLACER}", (5280, 5280, 30)),
+    "ice40-hx8k": Target(_ICE40, f"--hx8k --package ct256 {PLACER}", (7680, 7680, 32)),
     "xc7": Target(_XC7),
 }
 DEFAULT_TARGET = "ecp5-25f"

@@ -11,6 +11,8 @@ from ..blocks.storage import Queue
 from ..blocks.streams import flow
 from ..layouts import Layouts
 
+_AHEAD = 16
+
 
 class Collector(wiring.Component):
     """Notes which core each job went to, on ``dealt``, and takes the corrections in that order.
@@ -37,16 +39,22 @@ class Collector(wiring.Component):
         m.submodules.order = order = Queue(cores, depth=depth, always_ready=True)
         wiring.connect(m, wiring.flipped(self.dealt), order.i)
 
+        out = self.o
+        if layouts.geometry.collects_ahead:
+            m.submodules.ahead = ahead = Queue(layouts.correction, depth=_AHEAD)
+            wiring.connect(m, ahead.o, wiring.flipped(self.o))
+            out = ahead.i
+
         listening = Signal(cores)  # The core whose turn it is, while there is room for its answer.
         came = wire(m, (listening & Cat(core.valid for core in self.i)).any(), "came")
-        room = ~self.o.valid | self.o.ready
+        room = ~out.valid | out.ready
         m.d.comb += [core.ready.eq(listening[i]) for i, core in enumerate(self.i)]
         m.d.comb += order.o.ready.eq(room & ~listening.any())
         with m.If(came):
-            m.d.sync += [listening.eq(0), self.o.valid.eq(1)]
+            m.d.sync += [listening.eq(0), out.valid.eq(1)]
         with m.Elif(order.o.ready):
-            m.d.sync += [listening.eq(Mux(order.o.valid, order.o.payload, 0)), self.o.valid.eq(0)]
-        with m.If(~self.o.valid):
+            m.d.sync += [listening.eq(Mux(order.o.valid, order.o.payload, 0)), out.valid.eq(0)]
+        with m.If(~out.valid):
             answers = (core.payload.as_value() for core in self.i)
-            m.d.sync += self.o.payload.eq(select(zip(listening, answers, strict=True)))
+            m.d.sync += out.payload.eq(select(zip(listening, answers, strict=True)))
         return m

@@ -7,7 +7,7 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.logic import delay, encode, one_hot, or_all, register, select, split_first, wire
+from ..blocks.logic import decoded, delay, encode, or_all, register, select, split_first, wire
 from ..blocks.storage import ram
 from ..blocks.streams import flow
 from ..layouts import Layouts, copy_fields
@@ -76,7 +76,7 @@ class Flipper(wiring.Component):
         m.d.comb += copy_fields(status, delay(m, result, 2, "status", enable=advance))
 
         out = Signal(layouts.correction, reset_less=True)
-        flip = wire(m, Mux(active, one_hot(position, len(out.flips)), 0), "flip")
+        flip = wire(m, decoded(m, position, len(out.flips), active, "flip"), "flip")
         # The masks begin anew once they are taken, and after a reset.
         fresh = Signal(init=1)
         with m.If(advance):

@@ -27,6 +27,14 @@ def wire(m: Module, value: Value, name: str) -> Signal:
     return signal
 
 
+def pinned(m: Module, value: Value, name: str) -> Signal:
+    """A :func:`wire` that synthesis must keep. Beside a slow block RAM it believes that all logic
+    has time to spare, and would turn a tree into a chain to save a LUT."""
+    signal = wire(m, value, name)
+    signal.attrs["keep"] = "true"
+    return signal
+
+
 def register(m: Module, value: Any, name: str, *, enable: Any = 1, reset: bool = False) -> Any:
     """A value one clock later. Only control signals need ``reset``, which costs routing."""
     signal = Signal(value.shape(), name=name, reset_less=not reset)
@@ -88,6 +96,15 @@ def one_hot(index: Value, width: int) -> Value:
     return Cat(Const(1) << index, Const(0, width))[:width]
 
 
+def decoded(m: Module, index: Value, width: int, enable: Value, name: str) -> Value:
+    """:func:`one_hot` if ``enable``, else 0. Each bit is the AND of a row and a column, which
+    leaves room in its LUT for the logic that reads it."""
+    half = len(index) // 2
+    columns = wire(m, one_hot(index[:half], 1 << half), f"{name}_columns")
+    rows = wire(m, Mux(enable, one_hot(index[half:], -(-width >> half)), 0), f"{name}_rows")
+    return Cat(row & column for row in rows for column in columns)[:width]
+
+
 def encode(mask: Value, codes: Sequence[int]) -> Value:
     """The code of a mask's only set bit; 0 if none is set."""
     return Cat(
@@ -116,6 +133,29 @@ def split_first(m: Module, mask: Value, name: str) -> tuple[Signal, Signal]:
     later = (mask - 1)[: len(mask)] if len(mask) > 16 else any_before(m, mask, name)
     later = wire(m, later, f"{name}_later")
     return wire(m, mask & ~later, f"{name}_first"), wire(m, mask & later, f"{name}_rest")
+
+
+def first_of(m: Module, mask: Value, items: Sequence[Value], name: str) -> Value:
+    """The item of a mask's lowest set bit, or 0, four items to a level."""
+    if len(mask) <= 4:
+        return select((bit & ~mask[:i].any(), items[i]) for i, bit in enumerate(mask))
+    groups = [Cat(group) for group in chunks(list(mask), 4)]
+    firsts = [
+        pinned(m, first_of(m, group, part, name), f"{name}_first{i}")
+        for i, (group, part) in enumerate(zip(groups, chunks(items, 4), strict=True))
+    ]
+    busy = pinned(m, Cat(group.any() for group in groups), f"{name}_busy")
+    return first_of(m, busy, firsts, f"{name}_up")
+
+
+def several(m: Module, mask: Value, name: str) -> Value:
+    """Whether more than one bit is set, four bits to a level of logic."""
+    if len(mask) <= 4:
+        return Cat(bit & mask[:i].any() for i, bit in enumerate(mask) if i).any()
+    groups = [Cat(group) for group in chunks(list(mask), 4)]
+    busy = pinned(m, Cat(group.any() for group in groups), f"{name}_busy")
+    within = (several(m, each, f"{name}_up") for each in (*groups, busy))
+    return pinned(m, Cat(within), f"{name}_several").any()
 
 
 def greater(m: Module, a: Value, b: Value | int, name: str) -> Signal:

@@ -32,7 +32,7 @@ def ram(
     enable, address, data = write
     # Yosys reads the first attribute, and Quartus the second.
     attrs = {"no_rw_check": 1, "ramstyle": "no_rw_check"}
-    attrs |= {"ram_style": "block"} if block else {}
+    attrs |= {"ram_style": "block"} if block or 1 << len(read) > 2 * DISTRIBUTED_DEPTH else {}
     memory = Memory(shape=len(data), depth=1 << len(read), init=[], attrs=attrs)
     m.submodules[name] = memory
     writer, reader = memory.write_port(), memory.read_port()

@@ -12,13 +12,14 @@ from ..layouts import Layouts
 
 def trace_layout(layouts: Layouts) -> StructLayout:
     """The search's state on one clock. A payload means nothing while its flag is low."""
+    searching = {"running": 1, "frame": layouts.job["frame"].shape}
     if layouts.config.exact:
         candidates = ArrayLayout(layouts.candidate, layouts.config.checkers)
         fields = {"noted": 1, "note": layouts.note, "weighed": candidates, "best": layouts.result}
-        return StructLayout({"running": 1, **fields})
+        return StructLayout({**searching, **fields})
     return StructLayout(
         {
-            "running": 1,
+            **searching,
             "tested_valid": 1,
             "checked_valid": 1,
             "tested": layouts.tested,

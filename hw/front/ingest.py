@@ -61,7 +61,8 @@ class Ingest(wiring.Component):
         emit = wire(m, padding | accept & (~at_end | ends), "emit")
         finish = wire(m, emit & at_end, "finish")
         held = occupancy(m, finish, self.release, layouts.geometry.capacity, "frames")
-        core, slot = next_seat(m, finish, 1 if config.wide else config.cores, layouts.slot)
+        seats = 1 if layouts.geometry.stored else config.cores
+        core, slot = next_seat(m, finish, seats, layouts.slot)
 
         paused, misframed, closing = Const(0), padding | excess, at_end
         spare = Cat(at_end & (lane > (config.code.n - 1) % lanes) for lane in range(lanes))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, ResetInserter, Signal
+from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -11,6 +11,17 @@ from ..blocks.streams import flow
 from ..layouts import Layouts
 from .merger import Merger
 from .sorter import sorted_row
+
+
+def number_ranks(m: Module, positions: Any, running: Value, offered: Value, ranks: int) -> None:
+    """Give each position that is ``offered`` during a search its rank, up to the last of them."""
+    rank = Signal.like(positions.payload.rank, name="rank", reset_less=True)
+    spent = Signal(reset_less=True)
+    with m.If(~running):
+        m.d.sync += [rank.eq(1), spent.eq(0)]
+    with m.Elif(offered):
+        m.d.sync += [rank.eq(rank + 1), spent.eq(spent | (rank == ranks))]
+    m.d.comb += [positions.valid.eq(running & offered & ~spent), positions.payload.rank.eq(rank)]
 
 
 class Ranker(wiring.Component):
@@ -64,19 +75,12 @@ class Ranker(wiring.Component):
             trees.append(tree)
             jobs.append(job.as_value())
 
-        rank = Signal(layouts.rank, reset_less=True)
-        spent = Signal(reset_less=True)
-        m.d.sync += [
-            rank.eq(Mux(self.running, rank + 1, 1)),
-            spent.eq(self.running & (spent | (rank == layouts.config.ranks))),
-        ]
+        number_ranks(m, self.positions, self.running, Const(1), layouts.config.ranks)
         heads, out = [Cat(tree.position, tree.magnitude) for tree in trees], self.positions.payload
         head = select(zip(reading, heads, strict=True)) if count > 1 else heads[0]
         m.d.comb += [
             self.o.valid.eq((upcoming & ~idle & Cat(tree.primed for tree in trees)).any()),
             self.o.payload.eq(select(zip(upcoming, jobs, strict=True)) if count > 1 else jobs[0]),
-            self.positions.valid.eq(self.running & ~spent),
-            out.rank.eq(rank),
             Cat(out.position, out.magnitude).eq(head),
         ]
         return m

@@ -1,1 +1,1 @@
-"""What a wide bus adds: triage of easy frames, and a backlog that feeds the cores."""
+"""What a wide bus adds: triage of easy frames, and feeders for cores that sort."""

@@ -4,17 +4,16 @@ from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
-from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from ...model.cycles.geometry import COUNT_GROUP, WEIGH_FAN_IN
 from ..blocks.logic import (
     below,
     chunks,
+    decoded,
     delay,
     encode,
     greater,
-    one_hot,
     or_all,
     pipelined_sum,
     plus,
@@ -27,11 +26,6 @@ from ..layouts import Layouts
 
 # Positions whose magnitudes one clock chooses among.
 _GROUP = 16
-
-
-def stored_frame(layouts: Layouts) -> StructLayout:
-    """All magnitudes of the frame in ``slot``."""
-    return StructLayout({"magnitudes": layouts.magnitudes, "slot": layouts.slot})
 
 
 class Triage(wiring.Component):
@@ -55,7 +49,7 @@ class Triage(wiring.Component):
                 "beats": In(flow(layouts.beat)),
                 "words": In(flow(layouts.word)),
                 "jobs": In(flow(layouts.job)),
-                "frames": Out(flow(stored_frame(layouts))),
+                "frames": Out(flow(layouts.row)),
                 "settled_words": Out(flow(layouts.word)),
                 "hard_jobs": Out(flow(layouts.job)),
             }
@@ -145,7 +139,7 @@ class Triage(wiring.Component):
         m.d.comb += [
             self.settled_words.valid.eq(valid),
             out.eq(word),
-            out.hard.eq(word.hard ^ Mux(flips, one_hot(position, len(word.hard)), 0)),
+            out.hard.eq(word.hard ^ decoded(m, position, len(word.hard), flips, "flip")),
             out.searched.eq(word.searched & ~easy),
             out.weight.eq(Mux(flips, rank, 0)),
             self.hard_jobs.valid.eq(valid & out.searched),

@@ -23,9 +23,15 @@ PICK_LATENCY = 3
 CHECK_LATENCY = 3
 """Clocks that a checker takes for a syndrome."""
 FIRST_COLUMN = 2
-"""The clock of a search on which the column of rank 1 arrives."""
+"""The clock of a search on which a sort brings the column of rank 1."""
 WIDE_CORE_LANES = 8
 """The bus of a wide decoder's cores. The frames that reach them take longer to search than load."""
+LONE_CORE_SLOTS = 4
+"""The frames in a scanning core whose results wait for no other core."""
+POOLED_CORE_SLOTS = 32
+"""The same in a pool, where they pile up behind a rare search of thousands of clocks."""
+MOST_SCANNED = 24
+"""The longest code whose positions are scanned as one group."""
 ROWS_PER_CLOCK = 4
 """Constraint rows that a column is eliminated on in one clock."""
 XOR_FAN_IN = 16
@@ -36,6 +42,8 @@ METRIC_FAN_IN = 5
 """Magnitudes that each stage of the ``ml`` metric's scales adds up."""
 FETCH_LATENCY = 3
 """Clocks from the walker's naming a guess to the pivots that flip with it."""
+SLOW_BUS = 24
+"""The beats of a frame that take longer than most searches of the ``ml`` engine."""
 MOST_LEADING = 7
 """The most ranks whose magnitudes an early stop counts on."""
 
@@ -98,7 +106,10 @@ class Geometry:
     @property
     def core_lanes(self) -> int:
         """The LLRs that a core takes on a clock."""
-        return WIDE_CORE_LANES if self.config.wide else self.config.llrs_per_beat
+        config = self.config
+        if config.exact:
+            return config.code.n if config.wide else 2 * config.llrs_per_beat
+        return WIDE_CORE_LANES if config.wide else config.llrs_per_beat
 
     @property
     def core_beats(self) -> int:
@@ -108,7 +119,42 @@ class Geometry:
     @property
     def core_slots(self) -> int:
         """The frames that a core holds."""
-        return min(self.config.slots, CORE_BUFFERS)
+        most = CORE_BUFFERS
+        if self.config.exact:
+            most = POOLED_CORE_SLOTS if self.pooled else LONE_CORE_SLOTS
+        return min(self.config.slots, most)
+
+    @property
+    def stored(self) -> bool:
+        """Whether frames wait for their cores in a backlog, so that only those in error load."""
+        return self.config.wide or self.config.exact
+
+    @property
+    def stored_rows(self) -> int:
+        """The clocks that reading a frame from the backlog takes."""
+        return self.core_beats if self.config.exact else 1
+
+    @property
+    def load_latency(self) -> int:
+        """Clocks from dealing a frame to its first row. A scanner draws the register in front of it
+        away from the slow block RAM, so it gets a second."""
+        return 3 if self.config.exact else 2
+
+    @property
+    def loads_ahead(self) -> bool:
+        """Whether a scanning core has room for a second frame, which loads during a search."""
+        return self.core_slots > 2
+
+    @property
+    def scan_group(self) -> int:
+        """The positions among which the scan finds the next rank in one clock."""
+        n = self.config.code.n
+        return n if n <= MOST_SCANNED else 1 << (n - 1).bit_length() // 2
+
+    @property
+    def scan_latency(self) -> int:
+        """Clocks from a search's start to the first position that the scan can name."""
+        return int(self.scan_group < self.config.code.n)
 
     @property
     def capacity(self) -> int:
@@ -119,6 +165,12 @@ class Geometry:
     def pooled(self) -> bool:
         """Whether a core's results may have to wait long for other frames."""
         return self.config.wide or self.config.cores > 1
+
+    @property
+    def collects_ahead(self) -> bool:
+        """Whether corrections are gathered before their words are due. An output that sends a word
+        a clock would else wait at each two searched frames in a row."""
+        return self.config.wide and self.config.exact
 
     @property
     def sort_depth(self) -> int:
@@ -176,8 +228,9 @@ class Geometry:
 
     @property
     def leading_ranks(self) -> int:
-        """The least ranks that a rival holds besides one of its guess, even against no flips."""
-        return min(self.distance - 1, MOST_LEADING)
+        """The least ranks that a rival holds besides one of its guess, even against no flips.
+        Where the bus takes longer than most searches, ending them early is not worth its logic."""
+        return min(self.distance - 1, MOST_LEADING) * (self.config.beats < SLOW_BUS)
 
     @cached_property
     def distance(self) -> int:

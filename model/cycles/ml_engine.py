@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterator
-from itertools import accumulate, count
+from itertools import accumulate, count, pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -38,8 +38,10 @@ class _Best(NamedTuple):
 
 
 def arrivals(geometry: Geometry, frame: Frame) -> list[int]:
-    """Entry r − 1 is the clock on which the column of rank r reaches the engine."""
-    return list(range(FIRST_COLUMN, FIRST_COLUMN + geometry.config.ranks))
+    """Entry r − 1 is the clock on which the column of rank r reaches the engine. The scan
+    spends a clock on each rank, and one on each magnitude that no position has."""
+    steps = (max(1, later - earlier) for earlier, later in pairwise([-1, *frame.magnitudes[1:]]))
+    return [FIRST_COLUMN + geometry.scan_latency - 1 + clocks for clocks in accumulate(steps)]
 
 
 def ml_cycles(geometry: Geometry, frame: Frame) -> Iterator[tuple[Cycle, tuple[Pattern, ...]]]:

@@ -1,6 +1,7 @@
 """Holds what a bench recorded against the model, clock by clock."""
 
 import heapq
+from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, count, zip_longest
@@ -137,24 +138,35 @@ class TraceReader:
         )
 
 
-def _frames_of(config: Config, packets: Sequence[bytes], core: int) -> list[int]:
-    """The frames that a core searches."""
-    geometry = geometry_of(config)
+def _frames_by_core(
+    config: Config, packets: Sequence[bytes], recording: Recording
+) -> list[list[int]]:
+    """The frames that each core must search."""
+    geometry, layouts = geometry_of(config), Layouts(config)
     searched = [
         is_well_framed(config, packet)
         and is_searched(geometry, Frame.receive(config, llrs_of(config, packet)))
         for packet in packets
     ]
-    seats = enumerate(zip(searched, cores_in_turn(geometry, searched), strict=False))
-    return [frame for frame, seat in seats if seat == (True, core)]
+    frames: list[list[int]] = [[] for _ in range(config.cores)]
+    # Any scanning core may get a frame: it is the one whose trace first shows that frame's buffer.
+    starts: dict[int, deque[int]] = defaultdict(deque)
+    buffer_of = _unpacker(trace_layout(layouts.core))
+    for _, core, bits in sorted(recording.starts() if config.exact else ()):
+        starts[buffer_of(bits)["frame"]].append(core)
+    for frame, core in zip(range(len(packets)), cores_in_turn(geometry, searched), strict=False):
+        if searched[frame]:
+            takers = starts[frame % (1 << layouts.slot)]
+            frames[takers.popleft() if takers else core].append(frame)
+    return frames
 
 
 def _search_mismatches(
-    config: Config, packets: Sequence[bytes], recording: Recording, core: int
+    config: Config, packets: Sequence[bytes], recording: Recording, core: int, frames: list[int]
 ) -> Iterator[Mismatch]:
     reader = MlTraceReader(config) if config.exact else TraceReader(config)
     trace, at = recording.traces.get(core, []), 0
-    for frame in _frames_of(config, packets, core):
+    for frame in frames:
         packet = packets[frame]
         start, length = trace[at][0] if at < len(trace) else recording.clocks, 0
         for step, expected in enumerate(search_cycles(config, llrs_of(config, packet))):
@@ -191,7 +203,8 @@ def first_mismatch(
 ) -> Mismatch | None:
     """The earliest clock on which an output, or a search in one of ``cores``, differs."""
     frames = [frame for frame, _ in frames_in(config, exchange.packets)]
-    searches = [_search_mismatches(config, frames, recording, i) for i in range(cores)]
+    dealt = _frames_by_core(config, frames, recording) if cores else []
+    searches = [_search_mismatches(config, frames, recording, i, dealt[i]) for i in range(cores)]
     firsts = (
         next(each, None) for each in (*searches, output_mismatches(exchange.expected, recording))
     )

@@ -106,7 +106,7 @@ def clocks_allowed(config: Config, packets: Sequence[bytes], pause_chance: float
     """More clocks than a working decoder needs for these packets."""
     frames = [frame for frame, _ in frames_in(config, packets)]
     handling = sum(len(data) // config.llrs_per_beat + 2 * config.beats + 100 for data in frames)
-    handling += config.wide * len(frames) * 2 * geometry_of(config).core_beats
+    handling += geometry_of(config).stored * len(frames) * 2 * geometry_of(config).core_beats
     booting = config.programmable * 2 * (config.beats * config.llrs_per_beat + 100)
     searching = sum(search_length(config, data) for data in packets)
     return booting + searching + int(2 * handling / (1 - pause_chance))

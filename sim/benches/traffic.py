@@ -1,7 +1,8 @@
 """How a bench disturbs the buses, and what it brings back."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,13 @@ class Recording:
     def answered(self, soft_output: bool) -> int:
         """The packets whose outputs have all come."""
         return min(self._packets, len(self.soft)) if soft_output else self._packets
+
+    def starts(self) -> Iterator[tuple[int, int, int]]:
+        """The clock, the core and the trace with which each search began."""
+        for core, trace in self.traces.items():
+            for (before, _), (clock, bits) in pairwise([(-2, 0), *trace]):
+                if clock > before + 1:
+                    yield clock, core, bits
 
     def note_word(self, data: int, user: int, last: int) -> None:
         """Keep a beat of ``m_axis``."""

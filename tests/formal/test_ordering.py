@@ -12,9 +12,9 @@ from orbgrand.hw.blocks.logic import pick, register
 from orbgrand.hw.blocks.storage import Queue
 from orbgrand.hw.blocks.streams import next_seat
 from orbgrand.hw.core import Core
+from orbgrand.hw.front.backlog import Backlog
 from orbgrand.hw.front.dealer import Dealer
 from orbgrand.hw.layouts import Layouts
-from orbgrand.hw.wide.backlog import Backlog
 from orbgrand.model import Code, Config
 from support.induction import prove
 

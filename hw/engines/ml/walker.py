@@ -67,9 +67,10 @@ class Walker(wiring.Component):
         opening = Signal()
         end, pending, barren = self._limits(m, opening)
 
-        room = wire(m, end - places[0], "room")
-        within = wire(m, Mux(room[-1], 0, below(room[:-1].as_unsigned(), checkers + 1)), "within")
-        single = wire(m, singles & self.solved & within[0], "single")
+        # Only the top bits of carry chains steer the odometer; the rest of ``spare`` may be slow.
+        spare = wire(m, end + ~places[0], "spare")
+        within = Mux(spare[-1], Cat(1, below(spare[:-1], checkers - 1)), 0)
+        single = wire(m, singles & self.solved & spare[-1], "single")
         address = select(
             [(~reading[1:].any(), places[0]), *zip(reading[1:], places[1:], strict=True)]
         )
@@ -91,7 +92,9 @@ class Walker(wiring.Component):
             return m
 
         more = register(m, places[1] + 2 < end, "more")
-        row_ends = wire(m, reading[0] & ~within[checkers], "row_ends")
+        ahead = Signal(layouts.index, reset_less=True)  # Place 0 of the next clock in a row.
+        m.d.sync += ahead.eq(Mux(reading[0], ahead + checkers, places[1] + (checkers + 1)))
+        row_ends = wire(m, reading[0] & ~(end + ~ahead)[-1], "row_ends")
         leaves = wire(m, waiting & ~pending, "leaves")
         carry = wire(m, Mux(singles, 0b10, Mux(barren, Cat(0, opener), 0b100))[:count], "carry")
         exhausted = wire(m, ~carry.any() | barren & grown, "exhausted")
