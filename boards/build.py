@@ -7,6 +7,7 @@ import os
 import pkgutil
 import re
 import shlex
+import sys
 import tempfile
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from ..model.describe import describe
 from ..model.errors import InputError, ToolError
 from ..synth import tools
 from ..synth.fpga import shortfall_in, utilisation
-from ..synth.targets import ICE40_MEMORIES, ICE40_SYNTHESIS, PLACER
+from ..synth.targets import ICE40_SYNTHESIS, PACK_ONLY, PLACER, ice40_memories
 from ..system.processes import require_package, run_tool
 from ..system.writing import write_files
 from .catalogue import BOARDS, Board
@@ -28,12 +29,18 @@ MANIFEST_VERSION = 1
 _NAME = "orbgrand"
 # A UART tolerates about 5% between its two ends.
 _BAUD_ERROR = 0.02
-_SMALLER = "choose a shorter code, a lower --max-weight or fewer --llrs-per-beat"
-_ICE40_OPTIONS = {
-    "script_after_read": ICE40_MEMORIES.format(top=_NAME),
-    "synth_opts": ICE40_SYNTHESIS,
-    "nextpnr_opts": PLACER,
-}
+_SMALLER = (
+    "choose a shorter code, or a lower --llrs-per-beat, --llr-bits, --frame-buffers or --max-weight"
+)
+
+
+def _ice40_options(config: Config) -> dict[str, str]:
+    # An ml core runs out of logic cells long before block RAMs, so even short queues go there.
+    return {
+        "script_after_read": ice40_memories(_NAME, bit_cost=4 if config.exact else 1),
+        "synth_opts": ICE40_SYNTHESIS,
+        "nextpnr_opts": PLACER,
+    }
 
 
 def _divisor(frequency: float) -> int:
@@ -43,27 +50,37 @@ def _divisor(frequency: float) -> int:
     return divisor
 
 
-def _run_flow(folder: Path, needed: list[str]) -> str:
-    """Run Amaranth's build script, and return nextpnr's log."""
+def _run_script(folder: Path, commands: dict[str, list[str]]) -> None:
+    """Run Amaranth's build script, with a command for each of its tools."""
     environment = {}
-    for tool in needed:
+    for tool, command in commands.items():
         script = folder / f"run-{tool}"
-        script.write_text(f'#!/bin/sh\nexec {shlex.join(tools.prepare(tool))} "$@"\n')
+        script.write_text(f'#!/bin/sh\nexec {shlex.join(command)} "$@"\n')
         script.chmod(0o700)
         environment[tool.upper().replace("-", "_")] = f"./{script.name}"
+    run_tool("the build", ["sh", f"build_{_NAME}.sh"], cwd=folder, env=environment)
+
+
+def _run_flow(folder: Path, router: str, packer: str) -> str:
+    """Count the cells, then make the bitstream if they fit. Return nextpnr's log."""
+    synthesize, route, pack = map(tools.prepare, ("yosys", router, packer))
+    skip = [sys.executable, "-c", ""]
     log = folder / f"{_NAME}.tim"
     log.touch()
     try:
-        run_tool("the build", ["sh", f"build_{_NAME}.sh"], cwd=folder, env=environment)
+        _run_script(folder, {"yosys": synthesize, router: [*route, PACK_ONLY], packer: skip})
+        if not shortfall_in(log.read_text()):
+            _run_script(folder, {"yosys": skip, router: route, packer: pack})
     except ToolError:
-        if missing := shortfall_in(log.read_text()):
-            raise InputError(f"the design {missing}; {_SMALLER}") from None
         if slow := re.search(
             r"ERROR: Max frequency.*: (\S+ MHz) \(FAIL at (.*)\)", log.read_text()
         ):
             problem = f"timing is not met: the design reaches {slow[1]}, and the clock is {slow[2]}"
             raise InputError(f"{problem}; choose fewer --checkers or a lower limit") from None
-        raise
+        if not shortfall_in(log.read_text()):
+            raise
+    if missing := shortfall_in(log.read_text()):
+        raise InputError(f"the design {missing}; {_SMALLER}")
     return log.read_text()
 
 
@@ -86,14 +103,14 @@ def build_bitstream(
     chosen = BOARDS[board] if isinstance(board, str) else board
     platform = pkgutil.resolve_name(chosen.platform)()
     ecp5 = "ecppack" in platform.required_tools
-    needed = ["yosys", *(["nextpnr-ecp5", "ecppack"] if ecp5 else ["nextpnr-ice40", "icepack"])]
+    needed = ("nextpnr-ecp5", "ecppack") if ecp5 else ("nextpnr-ice40", "icepack")
     bitstream = f"{_NAME}.{'bit' if ecp5 else 'bin'}"
-    options = {} if ecp5 else _ICE40_OPTIONS
+    options = {} if ecp5 else _ice40_options(config)
     top = BoardTop(config, chosen, _divisor(platform.default_clk_frequency))
     logging.getLogger("orbgrand").info("synthesizing, placing and routing; this takes minutes")
     with tempfile.TemporaryDirectory(prefix="orbgrand-") as scratch:
         platform.build(top, name=_NAME, do_build=False, **options).extract(scratch)
-        log = _run_flow(Path(scratch), needed)
+        log = _run_flow(Path(scratch), *needed)
         bits = Path(scratch, bitstream).read_bytes()
     manifest = {
         "format_version": MANIFEST_VERSION,

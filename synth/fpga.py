@@ -14,7 +14,7 @@ from . import tools
 from .harness import HARNESS, PORTS_TIMED, harness
 from .resources import Resources, Stage
 from .stages import cells_by_stage
-from .targets import DEFAULT_TARGET, TARGETS, Family, Target
+from .targets import DEFAULT_TARGET, PACK_ONLY, TARGETS, Family, Target
 
 # nextpnr optimises for this clock, and reports what it reached.
 _GOAL_MHZ = 130
@@ -53,13 +53,13 @@ def utilisation(log: str) -> dict[str, tuple[int, int]]:
 def shortfall_in(log: str) -> str:
     """Why nextpnr's log says that a design does not fit; empty if it does not say so."""
     usage = utilisation(log)
+    if missing := _shortfall(usage):
+        return missing
     if not usage or not re.search(r"ERROR: .*(place|rout|BEL)", log):
         return ""
     cell = max(usage, key=lambda kind: usage[kind][0])
     share = usage[cell][0] / usage[cell][1]
-    return (
-        _shortfall(usage) or f"does not fit: no room to place and route {share:.0%} of all {cell}"
-    )
+    return f"does not fit: no room to place and route {share:.0%} of all {cell}"
 
 
 def _route(netlist: Path, target: Target, resources: Resources, seed: int) -> Resources:
@@ -69,12 +69,15 @@ def _route(netlist: Path, target: Target, resources: Resources, seed: int) -> Re
 
     def place_and_route(folder: Path) -> None:
         (folder / "net.json").write_bytes((netlist / "net.json").read_bytes())
-        (folder / "log").touch()
+        log = folder / "log"
+        log.touch()
         try:
-            tools.run(router, [*arguments, "--report", "report.json"], folder)
+            tools.run(router, [*arguments, PACK_ONLY], folder)
+            if not shortfall_in(log.read_text()):
+                tools.run(router, [*arguments, "--report", "report.json"], folder)
         except ToolError:
             # A part that is too full is a result, and worth keeping. Anything else is a failure.
-            if not shortfall_in((folder / "log").read_text()):
+            if not shortfall_in(log.read_text()):
                 raise
         (folder / "net.json").unlink()
 

@@ -33,18 +33,28 @@ class Target:
     capacity: tuple[int, int, int] | None = None
 
 
-ICE40_MEMORIES = (
-    "synth_ice40 -top {top} -run :map_ram; "
-    "memory_libmap -lib +/ice40/brams.txt -no-auto-huge -logic-cost-ram 4; "
-    "setundef -zero -params t:$__ICE40_RAM4K_"
-)
-"""The first half of synthesis. Yosys 0.71 corrupts a ROM in an iCE40 block RAM if the block's
-unused bits are undefined, so they are zeroed before it maps the block."""
+def ice40_memories(top: str, *, bit_cost: int = 1) -> str:
+    """The first half of synthesis. A RAM's bit in flip-flops is taken to cost ``bit_cost`` cells.
+
+    Yosys heeds ``no_rw_check`` only in Verilog, so a board's netlist gets its meaning by hand.
+    Yosys 0.71 corrupts a ROM in an iCE40 block RAM if the block's unused bits are undefined, so
+    they are zeroed before it maps the block.
+    """
+    return (
+        f"synth_ice40 -top {top} -run :map_ram; "
+        "setparam -set RD_COLLISION_X_MASK 1'b1 a:no_rw_check r:RD_PORTS=1 %i r:WR_PORTS=1 %i; "
+        f"memory_libmap -lib +/ice40/brams.txt -no-auto-huge -logic-cost-ram {bit_cost}; "
+        "setundef -zero -params t:$__ICE40_RAM4K_"
+    )
+
+
 ICE40_SYNTHESIS = "-dffe_min_ce_use 8 -run map_ram:"
 """The second half. Eight cells share a clock enable, so a small register does better without."""
 PLACER = "--placer static"
 """nextpnr's default placer fails on an iCE40 that is 89% full. On an ECP5 it leaves block RAMs far
 from the registers on their slow outputs, which costs 8% of the clock rate."""
+PACK_ONLY = "--pack-only"
+"""That placer never ends if there are more cells than places, so they are counted beforehand."""
 
 _ECP5_PLACEMENT = f"--package CABGA381 --out-of-context {PLACER}"
 _ECP5 = Family(
@@ -56,7 +66,7 @@ _ECP5 = Family(
     lut_cell="TRELLIS_COMB",
 )
 _ICE40 = Family(
-    f"{ICE40_MEMORIES}; synth_ice40 {ICE40_SYNTHESIS}",
+    f"{ice40_memories('{top}')}; synth_ice40 {ICE40_SYNTHESIS}",
     luts={"SB_LUT4": 1},
     flip_flops={"SB_DFF*": 1},
     ram_blocks={"SB_RAM40_4K*": 1},

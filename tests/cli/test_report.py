@@ -53,6 +53,15 @@ def test_a_report_has_cycles_resources_and_rates(orbgrand):
     quick = orbgrand(*command, "--synth-only", "--markdown", "--plot", "plot.svg").out
     assert "no clock figure" in quick and "| LUTs |" in quick and "MHz" not in quick
 
+    [row, _] = json.loads(orbgrand(*command, "--breakdown", "--json").out)
+    stages = {stage["stage"]: stage for stage in row["stages"]}
+    for key in ("luts", "flip_flops", "ram_blocks"):
+        assert sum(stage[key] for stage in stages.values()) == noisy[key]
+    # The ports have 8 + 2 bits in and 8 + 2 out, less those that nothing reads or that are fixed.
+    assert 10 < stages["port registers"]["flip_flops"] < 40 and stages["core/sorter"]["luts"] > 50
+    table = csv.DictReader(orbgrand(*command, "--breakdown", "--csv").out.splitlines())
+    assert [row["stage"] for row in table] == list(stages)
+
 
 @pytest.mark.long
 def test_a_sweep_gives_the_gain_over_no_constraints(orbgrand):
@@ -133,6 +142,7 @@ def test_simulate(orbgrand):
     [
         ("report --target stratix", "one of ecp5-25f"),
         ("report --liberty missing.lib", "cannot read missing.lib"),
+        ("report --breakdown --target none", "needs a --target"),
         ("report --frames 0", "at least 1, not 0"),
         ("report --plot out.txt", "must end in .png"),
         ("simulate --ebn0 nan", "from -100 to 100 dB"),

@@ -22,7 +22,13 @@ pytestmark = pytest.mark.long
 
 # Each position is its own syndrome bit, and the stand-in cores flip just those.
 CODE = Code.from_parity_check([[1, 0, 0, 0], [0, 1, 0, 0]])
-OPTIONS = {"llr_bits": 2, "constraints": 0, "budget": 3, "cores": 2}
+SORTING = {"constraints": 0, "budget": 3}
+POOLS = {
+    "narrow": {"llrs_per_beat": 4, **SORTING},
+    "wide": {"llrs_per_beat": 32, **SORTING},
+    "narrow ml": {"llrs_per_beat": 4, "metric": "ml"},
+    "wide ml": {"llrs_per_beat": 32, "metric": "ml"},
+}
 
 
 def stand_in(rules, fault):
@@ -45,6 +51,11 @@ def stand_in(rules, fault):
                 self.o.valid.eq(Mux(self.o.valid, ~self.o.ready, rules.free() & (level != 0))),
             ]
             m.d.comb += self.o.payload.flips.eq(pick(held, head ^ fault))
+            if layouts.config.exact:  # A scanner holds one frame, for as long as it likes.
+                holding = Signal()
+                m.d.sync += holding.eq(self.jobs.valid | holding & ~self.emptied)
+                m.d.comb += self.emptied.eq(holding & rules.free())
+                rules.require(self.beats.valid | self.jobs.valid, ~holding)
 
         def elaborate(self, platform):
             return self.m
@@ -52,13 +63,14 @@ def stand_in(rules, fault):
     return AnyCore
 
 
-def pool_bench(m, rules, wide, fault=0):
+def pool_bench(m, rules, pool, fault=0):
     """All that follows the syndrome and triage, which are pipelines without stalls and may settle
     any frame. The input port's part is to admit a frame only to a free buffer."""
-    layouts = Layouts(Config(CODE, llrs_per_beat=32 if wide else 4, frame_buffers=2, **OPTIONS))
+    layouts = Layouts(Config(CODE, llr_bits=2, cores=2, frame_buffers=2, **POOLS[pool]))
+    stored = layouts.geometry.stored
     # Three frames give one core two jobs. With the fourth buffer in use, the proof takes minutes.
     most = min(3, layouts.geometry.capacity)
-    m.submodules.dealer = dealer = (Backlog if wide else Dealer)(layouts)
+    m.submodules.dealer = dealer = (Backlog if stored else Dealer)(layouts)
     m.submodules.words = words = Queue(layouts.word, depth=most, always_ready=True)
     m.submodules.collector = collector = Collector(layouts.core)
     m.submodules.output = output = Output(layouts)
@@ -66,7 +78,9 @@ def pool_bench(m, rules, wide, fault=0):
         m.submodules[f"core{i}"] = core = stand_in(rules, fault)(layouts.core)
         wiring.connect(m, dealer.jobs[i], core.jobs)
         wiring.connect(m, core.o, collector.i[i])
-        if wide:
+        if stored:
+            wiring.connect(m, dealer.beats[i], core.beats)
+            m.d.comb += dealer.emptied[i].eq(core.emptied)
             m.d.sync += dealer.release[i].eq(core.o.valid & core.o.ready)
     wiring.connect(m, dealer.dealt, collector.dealt)
     wiring.connect(m, collector.o, output.corrections)
@@ -101,11 +115,11 @@ def keeps_order(rules, enters, searched, sink, most):
     return level
 
 
-@pytest.mark.parametrize("wide", [False, True], ids=["narrow", "wide"])
-def test_frames_leave_once_in_order_and_with_their_own_correction(wide):
-    assert prove(partial(pool_bench, wide=wide)) == (True, [])
+@pytest.mark.parametrize("pool", POOLS)
+def test_frames_leave_once_in_order_and_with_their_own_correction(pool):
+    assert prove(partial(pool_bench, pool=pool)) == (True, [])
 
 
-@pytest.mark.parametrize("wide", [False, True], ids=["narrow", "wide"])
-def test_the_proof_fails_for_cores_that_answer_out_of_order(wide):
-    assert prove(partial(pool_bench, wide=wide, fault=1), clocks=24) == (False, [])
+@pytest.mark.parametrize("pool", POOLS)
+def test_the_proof_fails_for_cores_that_answer_out_of_order(pool):
+    assert prove(partial(pool_bench, pool=pool, fault=1), clocks=30) == (False, [])

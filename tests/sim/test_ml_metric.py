@@ -148,10 +148,20 @@ def test_the_heaviest_possible_winner_fits_the_status_word():
     assert decode(config, llrs).weight == decode_frames(config, llrs).weights[0] == 63520
 
 
-@pytest.mark.parametrize("gap", [0, 6])
-def test_a_deadline_bounds_the_latency_and_a_cut_search_proves_no_gap(gap):
+@pytest.mark.parametrize(
+    ("gap", "design"),
+    [
+        (0, {}),
+        (6, {"cores": 2}),
+        pytest.param(0, {"frame_buffers": 2}, marks=pytest.mark.long),
+        pytest.param(
+            0, {"cores": 2, "llrs_per_beat": 32, "frame_buffers": 32}, marks=pytest.mark.long
+        ),
+    ],
+)
+def test_a_deadline_bounds_the_latency_and_a_cut_search_proves_no_gap(gap, design):
     code, rng = random_code(24, 10), np.random.default_rng(0)
-    options = {"max_cycles": 70, "min_gap": gap, "llrs_per_beat": 4, "cores": 1 + (gap > 0)}
+    options = {"max_cycles": 70, "min_gap": gap, "llrs_per_beat": 4} | design
     config, llrs = Config(code, metric="ml", **options), rng.integers(-31, 32, (300, 24))
     rtl, expected, facts = RtlDecoder(config), decode_frames(config, llrs), describe(config)
     for alone, bound in ((False, "worst_case_latency"), (True, "idle_latency")):

@@ -1,9 +1,12 @@
 """The stages from the input port to the ranks, each alone."""
 
 import numpy as np
+import pytest
 
+from orbgrand.hw.front.backlog import Backlog
 from orbgrand.hw.front.ingest import Ingest
 from orbgrand.hw.front.merger import Merger
+from orbgrand.hw.front.scanner import Scanner
 from orbgrand.hw.front.sorter import LaneSorter
 from orbgrand.hw.front.syndrome import SyndromeUnit
 from orbgrand.hw.layouts import Layouts
@@ -124,3 +127,61 @@ def test_the_merger_gives_a_rank_a_clock_with_ties_to_the_lower_position():
         assert positions == np.argsort(magnitudes.ravel(), kind="stable")[:22].tolist()
 
     run_stage(lambda: held(Merger(layouts)), script())
+
+
+def rows_of(magnitudes, lanes):
+    return np.resize(np.append(magnitudes, [7] * lanes), (-(-len(magnitudes) // lanes), lanes))
+
+
+@pytest.mark.parametrize(("n", "buffers"), [(22, 2), (22, 4), (37, 2), (37, 4)])
+def test_the_scanner_names_every_position_by_magnitude_and_then_by_place(n, buffers):
+    options = {"llrs_per_beat": 4, "llr_bits": 4, "frame_buffers": buffers}
+    layouts = Layouts(Config(random_code(n, 7), metric="ml", **options)).core
+    rng = np.random.default_rng(4)
+    frames = [rng.integers(0, 8, n), np.full(n, 7), np.zeros(n, int), rng.choice([1, 6], n)]
+
+    def script():
+        for syndrome, frame in enumerate(frames):
+            rows = rows_of(frame, 8).tolist()
+            for index, row in enumerate(rows, 1):
+                job = {"jobs_valid": index == len(rows), "jobs_payload": {"syndrome": syndrome}}
+                yield {"beats_valid": 1, "beats_payload": {"magnitudes": row}} | job
+            while not (seen := (yield {"beats_valid": 0, "jobs_valid": 0, "o_ready": 1}))[
+                "o_valid"
+            ]:
+                assert not seen["positions_valid"]
+            assert seen["o_payload"].syndrome == syndrome
+            named = []
+            # An empty value costs a clock, and a frame has at most seven.
+            for _ in range(n + 7 + layouts.geometry.scan_latency):
+                seen = yield {"running": 1, "o_ready": 0}
+                named += [fields(seen["positions_payload"])] * seen["positions_valid"]
+            order = enumerate(np.argsort(frame, kind="stable").tolist(), 1)
+            assert named == [{"rank": r, "magnitude": frame[i], "position": i} for r, i in order]
+            yield {"finish": 1}
+            yield {"finish": 0, "running": 0}
+
+    run_stage(lambda: Scanner(layouts), script())
+
+
+def test_the_backlog_deals_round_a_core_that_is_busy():
+    config = Config(
+        CONFIG.code, metric="ml", llr_bits=4, llrs_per_beat=32, cores=2, frame_buffers=8
+    )
+    frames = np.random.default_rng(5).integers(0, 8, (6, 22)).tolist()
+
+    def script():
+        loaded = [[], []]
+        for clock in range(60):
+            slot = min(clock, 5)
+            inputs = {"frames_valid": clock < 6, "i_valid": clock < 6 and clock != 2}
+            inputs["frames_payload"] = {"slot": slot, "magnitudes": frames[slot]}
+            inputs["i_payload"] = {"slot": slot, "syndrome": 10 + slot}
+            # Core 0 never starts on its frame.
+            seen = yield inputs | {"emptied": 2 * (clock % 8 == 7)}
+            for core, each in enumerate(loaded):
+                job, beat = seen[f"jobs_{core}_payload"], seen[f"beats_{core}_payload"]
+                each += [(job.syndrome, fields(beat.magnitudes))] * seen[f"jobs_{core}_valid"]
+        assert loaded == [[(10 + i, frames[i]) for i in each] for each in ([0], [1, 3, 4, 5])]
+
+    run_stage(lambda: Backlog(Layouts(config)), script())
