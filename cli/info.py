@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from ..model.describe import describe
+from ..model.describe import describe, noise_statement
 from .options import add_design_options, config_from, spans
 from .tables import printable
 
@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    facts = describe(config_from(args))
+    facts = describe(config := config_from(args))
     if args.json:
         print(json.dumps(facts, indent=2))
         return
@@ -38,6 +38,7 @@ def run(args: argparse.Namespace) -> None:
     margin += f", minimum gap {facts['min_gap']}" if facts["min_gap"] else ""
     soft = f", soft output from a list of {facts['list_size']}" * facts["soft_output"]
     print(f"metric       {facts['metric']}{margin}{soft}")
+    print(f"false accept {noise_statement(config)}")
     print(f"engine       {facts['engine']}" + f", {facts['cores']} cores" * (facts["cores"] > 1))
     if facts["max_cycles"]:
         latency = f"{facts['worst_case_latency']} cycles, or {facts['idle_latency']} when idle"

@@ -35,6 +35,7 @@ _FIXED = (
     "dma",
     "guess_size",
     "min_gap",
+    "false_accept",
 )
 
 
@@ -72,6 +73,9 @@ def add_code_options(parser: argparse.ArgumentParser) -> None:
     """Add CODE and the options that say how to read it."""
     parser.add_argument("code", metavar="CODE", help="a family, such as ebch:128,106, or a file")
     parser.epilog = families_help()
+    parser.add_argument(
+        "--scramble", metavar="0xBITS", help="every word is sent XORed with these n bits"
+    )
     group = parser.add_argument_group("options for a CODE file")
     group.add_argument("--generator", action="store_true", help="it holds G, not H")
     group.add_argument(
@@ -142,6 +146,12 @@ def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...
         type=int,
         metavar="W",
         help="give up after logistic weight W instead (default with --metric llr: 96)",
+    )
+    group.add_argument(
+        "--false-accept",
+        type=float,
+        metavar="RATE",
+        help="instead, give up so soon that at most this share of pure noise is found",
     )
     group.add_argument(
         "--max-cycles",
@@ -228,7 +238,9 @@ def spans(positions: Sequence[int]) -> str:
 
 def code_from(args: argparse.Namespace, *, uses_message: bool) -> Code:
     """The code. If its message matters and its file does not place it, say what is assumed."""
-    code = load_code(args.code, **{name: getattr(args, name) for name in _READING})
+    code = load_code(
+        args.code, scramble=args.scramble, **{name: getattr(args, name) for name in _READING}
+    )
     if uses_message and not code.encoder and not family_of(code):
         logging.getLogger("orbgrand").warning(
             "H does not say where the message is, so positions %s are assumed; "

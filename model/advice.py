@@ -11,27 +11,32 @@ _UNREACHED_BITS = 16
 _LONGEST_SEARCH_BITS = 30
 
 
+def _unreached(config: Config) -> Iterator[str]:
+    checks, reach = config.code.redundancy, log2(config.limit.count)
+    if checks - reach <= _UNREACHED_BITS or config.false_accept is not None:
+        return
+    problem = f"the search reaches 2^{reach:.0f} of this code's 2^{checks} syndromes"
+    if config.metric == "llr":
+        weight = config.limit.weight
+        problem = f"with {checks} checks, a guess of weight {weight} holds few ranks or none"
+    remedy = "raise --max-weight" if config.soft_output else "use --metric ml"
+    yield f"{problem}, so it is hopeless on all but lightly damaged frames: {remedy}"
+
+
 def advice(config: Config) -> Iterator[str]:
     """A message for each way in which the code and the limit make the search hopeless."""
     if config.exact:
         clocks = log2(geometry_of(config).most_guesses / config.checkers)
-        if clocks > _LONGEST_SEARCH_BITS and config.max_cycles is None:
-            yield (
-                f"one frame of noise can take up to 2^{clocks:.0f} clocks, which is hopeless in "
-                "practice: lower --guess-size, or set --max-cycles"
-            )
-        return
-    code, reach = config.code, log2(config.limit.count)
-    if code.redundancy - reach > _UNREACHED_BITS:
-        yield (
-            f"the search reaches 2^{reach:.0f} of this code's 2^{code.redundancy} syndromes, so it "
-            "is hopeless on all but lightly damaged frames; ORBGRAND suits n - k up to about 30: "
-            "choose a code of higher rate, or raise --max-weight with --engine solve"
-        )
-    pruned = config.p if config.engine == "solve" else min(config.p, FILTER_CONSTRAINTS)
-    clocks = (reach if config.metric == "llr" else min(reach, code.redundancy)) - pruned
+        remedy = "lower --guess-size"
+    else:
+        yield from _unreached(config)
+        reach = log2(config.limit.count)
+        pruned = config.p if config.engine == "solve" else min(config.p, FILTER_CONSTRAINTS)
+        clocks = (reach if config.metric == "llr" else min(reach, config.code.redundancy)) - pruned
+        remedy = "lower the limit" + ", use --metric ml" * (not config.soft_output)
+        remedy += ", use --engine solve with more constraints" * (pruned < config.code.redundancy)
     if clocks > _LONGEST_SEARCH_BITS and config.max_cycles is None:
         yield (
-            f"one noisy frame can take about 2^{clocks:.0f} clocks, which is hopeless in practice: "
-            "lower the limit, set --max-cycles, or use --engine solve with more constraints"
+            f"one frame of noise can take about 2^{clocks:.0f} clocks, which is hopeless in "
+            f"practice: {remedy}, or set --max-cycles"
         )

@@ -72,6 +72,7 @@ class Config:
         guess_size: With the ``ml`` metric, the most free ranks in a guess; 3 if left out.
         min_gap: With the ``ml`` metric, abandon a frame if a rival's metric comes closer than this
             to the winner's; 0 if left out.
+        false_accept: In place of a budget, the largest share of pure noise that may be ``found``.
     """
 
     code: Code
@@ -97,6 +98,7 @@ class Config:
     dma: bool = False
     guess_size: int | None = None
     min_gap: int | None = None
+    false_accept: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.code, Code):
@@ -129,8 +131,6 @@ class Config:
             value = getattr(self, field)
             if value is not None or getattr(Config, field) is not None:
                 object.__setattr__(self, field, check_range(name, value, low, high))
-        if self.budget is not None and self.max_weight is not None:
-            raise InputError("a budget and a maximum weight are both search limits: give only one")
         if self.constraint_rows is not None:
             object.__setattr__(self, "constraint_rows", tuple(self.constraint_rows))
             if self.constraints not in (None, len(self.checks)):
@@ -226,6 +226,12 @@ class Config:
     def rule(self) -> dict[str, object]:
         """The options by which candidates are chosen; none for the logistic metric."""
         return self._metric.rule()
+
+    @cached_property
+    def noise_share(self) -> float | None:
+        """The modelled share of pure noise that comes out ``found``, which a deadline can only
+        lower; ``None`` if it takes a simulation to tell."""
+        return self._metric.noise_share()
 
     @property
     def result_key(self) -> tuple[object, ...]:

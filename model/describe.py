@@ -12,6 +12,19 @@ def bit_string(vector: int, length: int) -> str:
     return format(vector, f"0{length}b")[::-1]
 
 
+def noise_statement(config: Config) -> str:
+    """What becomes of frames of pure noise, as a clause."""
+    share = config.noise_share
+    if share is None:
+        return "the share of pure noise that is found needs a simulation, at --ebn0=-100"
+    if share > 0.995:
+        return f"{'all' if share == 1 and config.exact else 'about 100%'} of pure noise is found"
+    estimate = f"about {100 * share:.2g}% of pure noise is found"
+    # Each pattern accepts one syndrome, and the estimate takes some of those to coincide.
+    bound = 100 * (config.limit.count + 1) / 2**config.code.redundancy
+    return estimate + f", and at most {bound:.3g}%" * (bound < 100)
+
+
 def describe(config: Config) -> dict[str, Any]:
     """Every parameter of a configuration, and what follows from them."""
     code, checks = config.code, config.checks
@@ -45,6 +58,7 @@ def describe(config: Config) -> dict[str, Any]:
         "guess_size": config.rule.get("guess_size"),
         "min_gap": config.rule.get("min_gap"),
         "most_guesses": geometry.most_guesses if config.exact else None,
+        "false_accept": config.noise_share,
         "soft_output": config.soft_output,
         "list_size": config.rule.get("list_size"),
         "emit": config.emit,

@@ -1,10 +1,13 @@
 """The metrics: for each, the options that it takes, where it stops, and what decides its winner."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from numbers import Real
 from typing import TYPE_CHECKING, ClassVar
 
+from . import gf2
 from .errors import InputError
 from .order import Limit
 
@@ -16,6 +19,8 @@ DEFAULT_LLR_WEIGHT = 96
 DEFAULT_MARGIN = 8
 DEFAULT_GUESS_SIZE = 3
 MAX_GUESS_SIZE = 16
+_OWNERS = {"margin": "llr", "guess_size": "ml", "min_gap": "ml"}
+_SAMPLED_ORDERS = 32
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,10 @@ class Metric(ABC):
     def limit(self) -> Limit:
         """The last pattern to try."""
 
+    @abstractmethod
+    def noise_share(self) -> float | None:
+        """The modelled share of pure noise that comes out ``found``; ``None`` if it is unknown."""
+
     def ranks(self) -> int:
         """How many of the least reliable positions can be flipped."""
         return min(self.config.code.n, self.config.limit.weight)
@@ -46,12 +55,17 @@ class Metric(ABC):
         config = self.config
         if config.soft_output and "soft_output" not in self.options:
             yield f"--soft-output needs --metric llr: leave out --metric {config.metric}"
-        for field, owner in (("margin", "llr"), ("guess_size", "ml"), ("min_gap", "ml")):
+        for field, owner in _OWNERS.items():
             if getattr(config, field) is not None and field not in self.options:
                 yield f"--{field.replace('_', '-')} needs --metric {owner}"
         if "engine" in self.options:
             return
         ours = f"--metric {config.metric}"
+        if config.false_accept is not None:
+            yield (
+                f"--false-accept limits the logistic metric's search: leave out {ours}, or reject "
+                "noise with --metric ml and --min-gap"
+            )
         if config.engine != "solve":
             yield f"{ours} needs --engine solve: leave it out"
         if config.p != config.code.redundancy:
@@ -61,13 +75,41 @@ class Metric(ABC):
 class Logistic(Metric):
     """ORBGRAND: the first pattern that gives a codeword."""
 
-    options = ("engine", "constraints", "constraint_rows", "budget", "max_weight")
+    options = ("engine", "constraints", "constraint_rows", "budget", "max_weight", "false_accept")
 
     def limit(self) -> Limit:
         config = self.config
+        if config.false_accept is not None:
+            return Limit.of_budget(self._syndromes(config.false_accept) - 1, config.code.n)
         if config.max_weight is not None:
             return Limit.of_weight(config.max_weight, config.code.n)
         return Limit.of_budget(config.budget or DEFAULT_BUDGET, config.code.n)
+
+    def _syndromes(self, share: float) -> int:
+        return math.floor(math.ldexp(share, self.config.code.redundancy))
+
+    def noise_share(self) -> float:
+        """Noise has a random syndrome, which the empty pattern and each other one may hit."""
+        tries, miss = self.config.limit.count + 1, math.log1p(-(0.5**self.config.code.redundancy))
+        return 1.0 if tries == 2**self.config.code.n else -math.expm1(tries * miss)
+
+    def refusals(self) -> Iterator[str]:
+        yield from super().refusals()
+        config, rate = self.config, self.config.false_accept
+        if config.budget is not None and config.max_weight is not None:
+            yield "a budget and a maximum weight are both search limits: give only one"
+        if rate is None:
+            return
+        if config.budget or config.max_weight:
+            yield "--false-accept sets the search limit: leave out --budget and --max-weight"
+        if isinstance(rate, bool) or not isinstance(rate, Real) or not 0 < float(rate) <= 1:
+            yield f"the false-accept rate must be above 0 and at most 1, not {rate!r}"
+        elif self._syndromes(rate) < 2:
+            checks = config.code.redundancy
+            yield (
+                f"a false-accept rate of {rate:g} leaves no pattern to try: with {checks} check "
+                f"bits the lowest is {0.5 ** (checks - 1)!r}"
+            )
 
 
 class Llr(Metric):
@@ -77,6 +119,15 @@ class Llr(Metric):
 
     def limit(self) -> Limit:
         return Limit.of_weight(self.config.max_weight or DEFAULT_LLR_WEIGHT, self.config.code.n)
+
+    def noise_share(self) -> float | None:
+        """Every frame is found if the ranks in reach always hold n − k independent columns."""
+        code, columns = self.config.code, self.config.checks.columns
+        for seed in range(_SAMPLED_ORDERS):
+            order = sorted(range(code.n), key=lambda i: gf2.seeded_vector(f"{seed} {i}", 32))
+            if len(gf2.Span(columns[i] for i in order[: self.ranks()])) < code.redundancy:
+                return None
+        return 1.0
 
     def rule(self) -> dict[str, object]:
         config = self.config
@@ -102,6 +153,9 @@ class Ml(Metric):
 
     def limit(self) -> Limit:
         raise InputError("--metric ml has no limit on patterns: --guess-size bounds its search")
+
+    def noise_share(self) -> float | None:
+        return None if self.config.gap else 1.0
 
     def ranks(self) -> int:
         return self.config.code.n

@@ -1,6 +1,7 @@
 """What each generated top says about itself and its ports."""
 
 from ...model.config import Config
+from ...model.describe import noise_statement
 from ..buses.axis import whole_bytes
 
 Prose = tuple[str, dict[str, str]]
@@ -37,7 +38,8 @@ def decoder_prose(config: Config) -> Prose:
     """The decoder's."""
     n, lanes = config.code.n, config.llrs_per_beat
     summary = (
-        f"It takes frames of {n} LLRs and returns a word for each, in order. {_method(config)}"
+        f"It takes frames of {n} LLRs and returns a word for each, in order. {_method(config)} "
+        f"False accepts: {noise_statement(config)}."
     )
     bit = "position" if config.emit == "word" else "message bit"
     at = whole_bytes(config.output_bits)

@@ -5,14 +5,16 @@ import inspect
 import os
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, check_range
 from ..files.matrix import read_code
 from .code import Code
 from .families import bch, crc, derived, nr, polar
+from .families.nearest import NoSuchCodeError
 
 
 @dataclass(frozen=True)
@@ -48,11 +50,21 @@ FAMILIES = {
     "rm": Family(polar.reed_muller, ("32,16", "2,5"), "Reed-Muller, by n,k or by r,m"),
     "crc": Family(
         crc.crc,
-        ("128,112,poly=0x1021", "128,112,koopman=0x8810", "63,56,poly=0x45,xorout=0x7f"),
-        "CRC, in normal notation (top term optional) or in Koopman's; init and xorout default to 0",
+        (
+            "128,112,poly=0x1021",
+            "128,112,koopman=0x8810",
+            "63,56,poly=0x45,xorout=0x7f",
+            "88,72,name=CRC-16/X-25",
+        ),
+        "CRC, by polynomial (top term optional; init and xorout default to 0) or by catalogue name",
         "high",
     ),
-    "polar": Family(polar.polar, ("128,116",), "polar, on the 5G sequence or on profile=0x..."),
+    "spc": Family(crc.single_parity_check, ("8,7",), "single parity check"),
+    "polar": Family(
+        polar.polar,
+        ("128,116", "64,40,systematic=1"),
+        "polar, on the 5G sequence or on profile=0x...",
+    ),
     "capolar": Family(
         polar.crc_aided_polar,
         ("128,105", "64,48,crc=8,poly=0x07"),
@@ -71,7 +83,7 @@ _WORDS = {"profile": ("rm", "5g"), "order": ("low", "high"), "parity": ("first",
 
 
 def _value(family: str, key: str, text: str) -> int | str:
-    if text in _WORDS.get(key, ()):
+    if key == "name" or text in _WORDS.get(key, ()):
         return text
     if key in ("order", "parity"):
         raise InputError(f"{key} must be {' or '.join(_WORDS[key])}, not {text!r}")
@@ -106,7 +118,7 @@ def _laid_out(name: str, values: dict[str, Any]) -> Code:
         try:
             code = FAMILIES[base].build(**values | {"n": values["n"] - 1})
         except InputError as error:
-            raise InputError(f"n counts the parity bit, and without it {error}") from None
+            raise type(error)(f"n counts the parity bit, and without it {error}") from None
     # With an order, the message is the highest powers, and shortening drops the highest of them.
     if order == "high" != family.order:
         code = derived.mirrored(code).with_message_at(range(code.k))
@@ -114,6 +126,21 @@ def _laid_out(name: str, values: dict[str, Any]) -> Code:
     if order == "low" != family.order:
         code = derived.mirrored(code).with_message_at(range(code.n)[-code.k :])
     return derived.extended(code, first=parity == "first") if parity else code
+
+
+def _shortened_from(name: str, values: dict[str, Any]) -> str:
+    """The same size and options, as a shortening of the next code with as many checks."""
+    n, k = values["n"], values["k"]
+    # A cyclic code has one position fewer than a power of two, and up to two parity bits add to it.
+    lengths = {*(2**m + more for m in range(2, 11) for more in (-1, 0, 1)), 23, 24}
+    for length in sorted(each for each in lengths if each > n > k and FAMILIES[name].order):
+        options = {key: value for key, value in values.items() if key not in ("n", "k")}
+        options["shorten"] = options.get("shorten", 0) + length - n
+        with suppress(InputError):
+            _laid_out(name, {"n": length, "k": k + length - n} | options)
+            written = (f",{key}={value}" for key, value in options.items())
+            return f"{name}:{length},{k + length - n}{''.join(written)}"
+    return ""
 
 
 def _family_code(name: str, text: str) -> Code:
@@ -131,7 +158,12 @@ def _family_code(name: str, text: str) -> Code:
         values[key] = _value(name, key, value)
     if not {"n", "k"} <= values.keys():
         raise InputError(f"{name}:{text} needs n and k: {usage}")
-    return replace(_laid_out(name, values), name=f"{name}:{text}")
+    try:
+        return replace(_laid_out(name, dict(values)), name=f"{name}:{text}")
+    except NoSuchCodeError as error:
+        if not (longer := _shortened_from(name, values)):
+            raise
+        raise InputError(f"{error}; if it is a shortened code, write {longer}") from None
 
 
 def family_of(code: Code) -> str | None:
@@ -149,6 +181,22 @@ def _with_message(code: Code, positions: str | Sequence[int]) -> Code:
     return replace(code, flags=(*code.flags, f"--message-positions={named}"))
 
 
+def scrambled(code: Code, pattern: int | str) -> Code:
+    """The code with every word XORed by n bits, of which position 0 is the highest."""
+    if isinstance(pattern, str):
+        if not re.fullmatch(r"0x[0-9a-f]+", pattern, re.ASCII | re.IGNORECASE):
+            raise InputError(f"the scrambler must be hexadecimal, as 0x719d, not {pattern!r}")
+        pattern = int(pattern, 16)
+    if (number := check_range("the scrambler", pattern, 0)) >> code.n:
+        raise InputError(f"the scrambler has {number.bit_length()} bits, more than n = {code.n}")
+    return replace(
+        code,
+        offset=code.offset ^ crc.reflected(number, code.n),
+        flags=(*code.flags, f"--scramble={number:#x}"),
+        scrambler=code.scrambler ^ number,
+    )
+
+
 def load_code(
     spec: str | os.PathLike[str],
     *,
@@ -157,6 +205,7 @@ def load_code(
     variable: str | None = None,
     alist_lists: str | None = None,
     message_positions: str | Sequence[int] | None = None,
+    scramble: int | str | None = None,
 ) -> Code:
     """The code of a family, such as ``ebch:128,106``, or of a matrix file.
 
@@ -166,9 +215,23 @@ def load_code(
         variable: The array to take from a file that holds several.
         alist_lists: Trust only an alist's ``columns`` or its ``rows``.
         message_positions: Where the message's bits are: ``first``, ``last``, or a list.
+        scramble: Every word is sent XORed with these n bits, position 0 the highest.
     """
     code = _load(spec, generator, transpose, variable, alist_lists)
-    return code if message_positions is None else _with_message(code, message_positions)
+    code = code if message_positions is None else _with_message(code, message_positions)
+    return code if scramble is None else scrambled(code, scramble)
+
+
+def _parts(spec: str | os.PathLike[str]) -> re.Match[str] | None:
+    return re.fullmatch(r"([A-Za-z][\w-]+)(?::(.*))?", spec) if isinstance(spec, str) else None
+
+
+def is_family(spec: str | os.PathLike[str]) -> bool:
+    """Whether a code's name is a family's, and not a file's."""
+    match = _parts(spec)
+    if not match or match[1].lower() not in FAMILIES:
+        return False
+    return match[2] is not None or not os.path.isfile(spec)  # noqa: PTH113
 
 
 def _load(
@@ -178,9 +241,9 @@ def _load(
     variable: str | None,
     alist_lists: str | None,
 ) -> Code:
-    match = re.fullmatch(r"([A-Za-z][\w-]+)(?::(.*))?", spec) if isinstance(spec, str) else None
+    match = _parts(spec)
     name = match[1].lower() if match else ""
-    if match and name in FAMILIES and (match[2] is not None or not os.path.isfile(spec)):  # noqa: PTH113
+    if match and is_family(spec):
         if generator or transpose is not None or variable or alist_lists:
             raise InputError(f"{spec} is a family, so the options for reading a file do not apply")
         return _family_code(name, "".join((match[2] or "").lower().split()))

@@ -74,6 +74,7 @@ class Code:
         flags: The command line's flags that read it from its file.
         offset: The word of the zero message. If it is no codeword, the words form a coset.
         skipped: The lines of its file that were taken for titles.
+        scrambler: The part of the offset that a scrambler adds, with position 0 as its highest bit.
     """
 
     name: str = "code"
@@ -83,6 +84,7 @@ class Code:
     flags: tuple[str, ...] = field(default=(), repr=False, compare=False)
     offset: int = field(default=0, repr=False)
     skipped: tuple[int, ...] = field(default=(), repr=False, compare=False)
+    scrambler: int = field(default=0, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         check_length(self.n)

@@ -1,17 +1,28 @@
 """Codes that append a cyclic redundancy check, and the Golay codes, which are of that form.
 
 Position 0 is the highest power of x: a word is the message, most significant bit first, and then
-its check bits. Bits are in the order sent, so nothing is reflected.
+its check bits. Bits are in the order sent, so a reflected CRC has each byte's lowest bit first.
 """
+
+import difflib
+import re
+from functools import cache
+from typing import Any
 
 from ... import gf2
 from ...errors import InputError
-from ..code import Code, check_dimensions
+from ..code import Code, check_dimensions, check_length
+from .derived import permuted
 from .nearest import no_such_code
 
 NR_POLYNOMIALS = {6: 0x21, 11: 0x621, 16: 0x1021, 24: 0xB2B117}
 """3GPP TS 38.212, clause 5.1, by degree and in normal notation. Degree 24 is its CRC24C."""
 _GOLAY = 0xC75
+
+
+def reflected(value: int, bits: int) -> int:
+    """A number with its bits in the opposite order."""
+    return int(f"{value:0{bits}b}"[::-1], 2)
 
 
 def crc_polynomial(degree: int, poly: int | None, koopman: int | None) -> int:
@@ -40,9 +51,13 @@ def crc_polynomial(degree: int, poly: int | None, koopman: int | None) -> int:
             f"poly={poly:#x} has a higher degree than the {degree} check bits: change k"
         )
     if poly % 2 == 0:
-        raise InputError(
-            f"poly={poly:#x} has no constant term; if it is in Koopman's notation, "
+        readings = (
+            f"; if it is reflected, as in a program that shifts right, write "
+            f"poly={reflected(poly, degree):#x}, and if it is in Koopman's notation, "
             f"write koopman={poly:#x}"
+        )
+        raise InputError(
+            f"poly={poly:#x} has no constant term{readings * (poly.bit_length() == degree)}"
         )
     return poly | 1 << degree
 
@@ -59,8 +74,44 @@ def polynomial_code(n: int, polynomial: int, init: int = 0, xorout: int = 0) -> 
         remainders.append(doubled ^ polynomial if doubled >> degree else doubled)
     # The register has been multiplied by x for each message bit.
     check = gf2.combine(remainders[n - degree :], init) ^ xorout
-    offset = int(f"{check:0{n}b}"[::-1], 2)
-    return Code(n=n, rows=gf2.transpose(remainders[::-1], degree), offset=offset)
+    return Code(n=n, rows=gf2.transpose(remainders[::-1], degree), offset=reflected(check, n))
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[-/_]", "", name.lower())
+
+
+@cache
+def catalogue() -> dict[str, Any]:
+    """The CRCs of Greg Cook's catalogue, under each of their names."""
+    from crccheck.crc import ALLCRCCLASSES
+
+    return {name: each for each in ALLCRCCLASSES for name in each._names}
+
+
+def _named(n: int, k: int, name: str, init: int | None, xorout: int | None) -> Code:
+    names = {_plain(each): each for each in catalogue()}
+    if _plain(name) not in names:
+        near = [names[each] for each in difflib.get_close_matches(_plain(name), names, 4)]
+        raise InputError(
+            f"the catalogue has no CRC called {name!r}: "
+            + (
+                f"the nearest are {', '.join(near)}"
+                if near
+                else "give its poly=, init= and xorout="
+            )
+        )
+    known = catalogue()[name := names[_plain(name)]]
+    if (degree := known.width()) != n - k:
+        raise InputError(f"{name} has {degree} check bits, but n - k is {n - k}")
+    init = known.initvalue() if init is None else init
+    xorout = known.xor_output() if xorout is None else xorout
+    if known.reflect_output() and not xorout >> degree:  # It applies to the reflected register.
+        xorout = reflected(xorout, degree)
+    code = polynomial_code(n, known.poly() | 1 << degree, init, xorout)
+    if known.reflect_input() == known.reflect_output():
+        return code
+    return permuted(code, [*range(k), *reversed(range(k, n))])
 
 
 def crc(
@@ -68,12 +119,25 @@ def crc(
     k: int,
     poly: int | None = None,
     koopman: int | None = None,
-    init: int = 0,
-    xorout: int = 0,
+    init: int | None = None,
+    xorout: int | None = None,
+    name: str | None = None,
 ) -> Code:
-    """k message bits and their CRC."""
+    """k message bits and their CRC. ``init`` and ``xorout`` replace those of a ``name``."""
     check_dimensions(n, k)
-    return polynomial_code(n, crc_polynomial(n - k, poly, koopman), init, xorout)
+    if name is None:
+        return polynomial_code(n, crc_polynomial(n - k, poly, koopman), init or 0, xorout or 0)
+    if (poly, koopman) != (None, None):
+        raise InputError("name= already gives the polynomial: leave out poly= and koopman=")
+    return _named(n, k, name, init, xorout)
+
+
+def single_parity_check(n: int, k: int) -> Code:
+    """k message bits, and one that makes their weight even."""
+    check_length(n)
+    if k != n - 1:
+        raise InputError(f"a single parity check has k = n - 1, as in spc:{n},{n - 1}")
+    return polynomial_code(n, 0b11)
 
 
 def golay(n: int, k: int) -> Code:

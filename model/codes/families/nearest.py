@@ -6,6 +6,10 @@ from ...errors import InputError
 from ..code import MAX_REDUNDANCY
 
 
+class NoSuchCodeError(InputError):
+    """A family has no code of this size."""
+
+
 def no_such_code(family: str, n: int, k: int, valid: Iterable[tuple[int, int]]) -> InputError:
     """An error that names the two supported (n, k) nearest in length, then in dimension."""
     supported = (size for size in valid if 0 < size[0] - size[1] <= MAX_REDUNDANCY)
@@ -13,6 +17,6 @@ def no_such_code(family: str, n: int, k: int, valid: Iterable[tuple[int, int]]) 
     names = " and ".join(
         f"{family}:{length},{dimension}" for length, dimension in sorted(ranked[:2])
     )
-    return InputError(
+    return NoSuchCodeError(
         f"there is no code {family}:{n},{k} with n - k up to {MAX_REDUNDANCY}; the nearest: {names}"
     )

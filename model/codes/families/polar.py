@@ -50,6 +50,15 @@ def information_set(n: int, count: int, profile: str | int) -> list[int]:
     return sorted((sorted(order, key=int.bit_count) if profile == "rm" else order)[n - count :])
 
 
+def _inputs(n: int, used: list[int], systematic: int) -> list[int]:
+    """The input to the transform for each bit that the ``used`` sub-channels carry."""
+    if not systematic:
+        return [1 << index for index in used]
+    matrix = transform(n)
+    words, _ = gf2.echelon((matrix[index] for index in used), used)
+    return [gf2.combine(matrix, words[index]) for index in used]
+
+
 def _check_size(family: str, n: int, k: int) -> None:
     if n not in _LENGTHS or not max(1, n - MAX_REDUNDANCY) <= k < n:
         raise no_such_code(family, n, k, ((n, k) for n in _LENGTHS for k in range(1, n)))
@@ -64,9 +73,12 @@ def polar(
     profile: str | int = "5g",
     init: int = 0,
     xorout: int = 0,
+    systematic: int = 0,
 ) -> Code:
-    """A polar code. With ``crc``, that many check bits follow the message."""
+    """A polar code. With ``crc``, that many check bits follow the message. If ``systematic``, all
+    those bits are sent as they are, at the positions of their sub-channels."""
     _check_size("polar", n, k)
+    check_range("systematic", systematic, 0, 1)
     if crc is None and koopman is not None:
         crc = koopman.bit_length()
     if not crc:
@@ -74,10 +86,10 @@ def polar(
             raise InputError(
                 "poly=, init= and xorout= need the number of check bits as well, such as crc=11"
             )
-        return _transformed([1 << index for index in information_set(n, k, profile)], n)
+        return _transformed(_inputs(n, information_set(n, k, profile), systematic), n)
     check_range("the number of CRC bits (at most n - k)", crc, 1, n - k)
     outer = polynomial_code(k + crc, crc_polynomial(crc, poly, koopman), init, xorout)
-    channels = [1 << index for index in information_set(n, k + crc, profile)]
+    channels = _inputs(n, information_set(n, k + crc, profile), systematic)
     code = _transformed([gf2.combine(channels, gf2.pack(row)) for row in outer.generator], n)
     return replace(code, offset=gf2.combine(transform(n), gf2.combine(channels, outer.offset)))
 
