@@ -1,37 +1,45 @@
-"""Decode frames of LLRs into a line of 0 and 1 each."""
+"""Decode frames of LLRs, soft bits or bits into a line each."""
 
 import argparse
 import logging
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
-from functools import cache
-from itertools import chain
-from typing import Any
+from functools import cache, partial
+from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ..model import Config, InputError
-from ..model.cycles.geometry import geometry_of
+from ..model import Config, InputError, ProductCode
+from ..model.channel import Scale
 from ..model.files.frames import RAW_FORMATS
-from ..model.files.llrs import read_llr_blocks
-from ..model.mismatch import SAMPLE_FRAMES, mismatch
-from ..model.status import FOUND, LATE, WEIGHT_SHIFT, Answer, DecodedFrames, answer
+from ..model.files.llrs import Receiver
+from ..model.gf2 import Bits
+from ..model.status import FOUND, LATE, WEIGHT_SHIFT
+from ..model.watch import Watch
+from .backends import Blocks, add_backend_options, backend, portions
+from .bits import add_hex_options, bit_lines, hex_order
 from .options import add_design_options, config_from
-from .tables import bit_lines
+from .products import add_product_options, choose_components, product_from
 
 _log = logging.getLogger("orbgrand")
 
-Blocks = Iterator[NDArray[np.int8]]
-Backend = Callable[[Any], Iterator[DecodedFrames]]
-
-_RTL_FRAMES = 2048
-_GOLDEN_SECONDS = 0.5
-_FEW_GUESSES = 300_000
 _PROGRESS_SECONDS = 5
 _STATUS = {FOUND: "found", 0: "abandoned", FOUND | LATE: "late-found", LATE: "late"}
+
+
+class _Lines(NamedTuple):
+    """Words or messages, how many of them are abandoned, and the fields that follow each."""
+
+    bits: Bits
+    abandoned: int
+    fields: list[list[Any]] | None
+
+
+def _scale(text: str) -> Scale:
+    try:
+        return "auto" if text == "auto" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a number nor auto") from None
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,136 +49,114 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="text with a frame a line, .npy, .npz or .mat; - for standard input",
     )
-    where = parser.add_mutually_exclusive_group()
-    where.add_argument(
-        "--backend",
-        choices=("model", "rtl"),
-        help="the golden model (default), or the Verilog under Verilator",
+    add_backend_options(parser)
+    group = parser.add_argument_group("input")
+    group.add_argument(
+        "--soft-bits", type=int, metavar="B", help="values are 0 (surely 0) to 2^B - 1 (surely 1)"
     )
-    where.add_argument("--port", metavar="DEVICE", help="decode on the board at this serial port")
-    parser.add_argument(
-        "--timeout", type=float, default=2, metavar="S", help="to wait for a board (default: 2)"
+    group.add_argument("--hard", action="store_true", help="values are bits; chooses --metric ml")
+    group.add_argument(
+        "--scale", type=_scale, help="multiply LLRs by this; auto gives each frame its own factor"
     )
-    group = parser.add_argument_group("LLR options")
-    group.add_argument("--scale", type=float, help="multiply LLRs by this before rounding them")
     group.add_argument(
         "--flip-sign", action="store_true", help="positive means bit 1 (default: negative does)"
     )
     group.add_argument("--raw", choices=RAW_FORMATS, help="FILE is bare little-endian values")
     group.add_argument("--llr-variable", metavar="NAME", help="the array to take from FILE")
     group.add_argument("--llr-transpose", action="store_true", help="a frame is a column")
+    add_product_options(parser, decodes=True)
     group = parser.add_argument_group("output")
     group.add_argument("--message", action="store_true", help="print the k message bits instead")
+    add_hex_options(group, "print bytes in hexadecimal; with --hard, read them too")
     group.add_argument(
         "--status",
         action="store_true",
-        help="add found, abandoned, late-found or late, and the logistic weight",
+        help="add found, abandoned, late-found or late, and the logistic weight; "
+        "with --product, converged or abandoned, and the iterations",
     )
 
 
-def _model(config: Config) -> Backend:
-    """The golden model until it has taken as long as loading the compiled one would."""
-    # It cannot be stopped inside a frame, so it is not given one that may take long.
-    left = _GOLDEN_SECONDS * (not config.exact or geometry_of(config).most_guesses < _FEW_GUESSES)
-
-    def decode(frames: Any) -> Iterator[DecodedFrames]:
-        nonlocal left
-        done: list[Answer] = []
-        while left > 0 and len(done) < len(frames):
-            start = time.process_time()
-            done.append(answer(config, frames[len(done)]))
-            left -= time.process_time() - start
-        if done:
-            yield DecodedFrames.of(done)
-        if len(done) < len(frames):
-            from ..sim.bulk import decode_frames
-
-            yield decode_frames(config, frames[len(done) :])
-
-    return decode
-
-
-def _gathered(blocks: Blocks, size: int) -> Blocks:
-    """Blocks of at least ``size`` frames. Those in front of a bad one come out before its error."""
-    held: list[Any] = []
-    try:
-        for block in blocks:
-            held.extend(block)
-            if len(held) >= size:
-                yield np.array(held)
-                held = []
-    except InputError:
-        yield from map(np.array, filter(None, [held]))
-        raise
-    yield from map(np.array, filter(None, [held]))
-
-
-def _decoded(
-    config: Config, args: argparse.Namespace, blocks: Blocks, stack: ExitStack
-) -> Iterator[Any]:
-    """The results of the frames, from the backend that the flags chose."""
-    if args.port is not None:
-        from ..boards import BoardDecoder
-
-        board = stack.enter_context(BoardDecoder(config, args.port, timeout=args.timeout))
-        frames = (frame for block in blocks for frame in block)
-        return (DecodedFrames.of([Answer(*board.decode(frame))]) for frame in frames)
-    if args.backend == "rtl":
-        from ..sim import RtlDecoder
-
-        rtl = cache(lambda: RtlDecoder(config))  # Not before the file has proved readable.
-        return (rtl().decode(block) for block in _gathered(blocks, _RTL_FRAMES))
-    return chain.from_iterable(map(_model(config), blocks))
-
-
-def _watched(config: Config, blocks: Blocks, flipped: bool) -> Blocks:
-    """The same blocks, with progress, and a warning if the first frames are of another code."""
-    sample: list[Any] = []
+def _watched(watch: Watch, blocks: Blocks) -> Blocks:
+    """The same blocks, with progress and the watch's warnings."""
     frames, shown = 0, time.monotonic()
-
-    def judge() -> None:
-        if warning := mismatch(config, np.array(sample), flipped=flipped):
-            _log.warning("%s", warning)
-
     for block in blocks:
-        sample.extend(block[: SAMPLE_FRAMES - len(sample)])
-        if frames < SAMPLE_FRAMES == len(sample):
-            judge()
+        for warning in watch.see(block):
+            _log.warning("%s", warning)
         yield block
         frames += len(block)
-        if time.monotonic() > shown + _PROGRESS_SECONDS and frames > SAMPLE_FRAMES:
+        if time.monotonic() > shown + _PROGRESS_SECONDS and frames > len(block):
             _log.info("%d frames", frames)
             shown = time.monotonic()
-    if frames < SAMPLE_FRAMES:
-        judge()
+    for warning in watch.end():
+        _log.warning("%s", warning)
 
 
-def _lines(config: Config, args: argparse.Namespace, results: Any) -> str:
-    bits = results.words
-    if (args.message or config.emit == "message") and bits.shape[1] != config.code.k:
-        bits = config.code.message(bits)
-    if not (args.status or config.soft_output):
-        return bit_lines(bits)
-    lines = []
-    for word, user, soft in zip(
-        bit_lines(bits).split(), results.tuser.tolist(), results.extrinsic.tolist(), strict=True
-    ):
-        status = [_STATUS[user & (FOUND | LATE)], user >> WEIGHT_SHIFT] if args.status else []
-        lines.append(" ".join(map(str, [word, *status, *soft])) + "\n")
-    return "".join(lines)
+def _frames(args: argparse.Namespace, config: Config, blocks: Blocks) -> Iterator[_Lines]:
+    with ExitStack() as stack:
+        for results in map(backend(args, stack, config), blocks):
+            bits, fields = results.words, None
+            if args.message and bits.shape[1] != config.code.k:
+                bits = config.code.message(bits)
+            if args.status or config.soft_output:
+                fields = [
+                    [_STATUS[user & (FOUND | LATE)], user >> WEIGHT_SHIFT] * args.status + soft
+                    for user, soft in zip(
+                        results.tuser.tolist(), results.extrinsic.tolist(), strict=True
+                    )
+                ]
+            yield _Lines(bits, (~results.found).sum(), fields)
+
+
+def _products(
+    args: argparse.Namespace, config: Config, product: ProductCode, blocks: Blocks
+) -> Iterator[_Lines]:
+    from ..sim.product import decode_product
+
+    options = {} if args.iterations is None else {"iterations": args.iterations}
+    decoders = cache(partial(backend, args, ExitStack()))
+    for block in blocks:
+        done = decode_product(
+            config, block, column_code=product.columns, decoders=decoders, **options
+        )
+        statuses = zip(done.converged, done.iterations, strict=True)
+        yield _Lines(
+            product.message(done.words) if args.message else done.words,
+            (~done.converged).sum(),
+            [["converged" if ok else "abandoned", count] * args.status for ok, count in statuses],
+        )
 
 
 def run(args: argparse.Namespace) -> None:
-    config, piped = config_from(args), args.file == "-"
-    blocks = read_llr_blocks(
-        config,
-        sys.stdin.buffer if piped else args.file,
-        scale=args.scale,
-        flip_sign=args.flip_sign,
-        raw=args.raw,
-        variable=args.llr_variable,
-        transpose=args.llr_transpose,
+    if args.product and (args.soft_output or args.port):
+        raise InputError(
+            "--product prints blocks alone, on the host: leave out --soft-output and --port"
+        )
+    choose_components(args)
+    if args.hard and not (args.metric or args.soft_output):
+        args.metric = "ml"
+    args.message |= args.emit == "message"
+    config, order, piped = config_from(args), hex_order(args), args.file == "-"
+    product = product_from(args, config.code, uses_message=args.message) if args.product else None
+    receiver = Receiver(
+        config=config,
+        block=product.n if product else None,
+        hexadecimal=order,
+        **{name: getattr(args, name) for name in ("scale", "flip_sign", "soft_bits", "hard")},
     )
-    with ExitStack() as stack:
-        for results in _decoded(config, args, _watched(config, blocks, args.flip_sign), stack):
-            print(_lines(config, args, results), end="", flush=piped)
+    file = sys.stdin.buffer if piped else args.file
+    blocks = receiver.read(file, args.raw, variable=args.llr_variable, transpose=args.llr_transpose)
+    blocks = portions(args, _watched(Watch(config, args.flip_sign, product), blocks))
+    frames = abandoned = 0
+    for lines in (
+        _products(args, config, product, blocks) if product else _frames(args, config, blocks)
+    ):
+        text = bit_lines(lines.bits, order)
+        if lines.fields:
+            rows = zip(text.split(), lines.fields, strict=True)
+            text = "".join(" ".join(map(str, [bits, *fields])) + "\n" for bits, fields in rows)
+        print(text, end="", flush=piped)
+        frames, abandoned = frames + len(lines.bits), abandoned + lines.abandoned
+    if abandoned and not args.status:
+        sys.stdout.flush()
+        kind = "blocks" if product else "frames"
+        _log.warning("abandoned %d of %d %s; --status marks their lines", abandoned, frames, kind)

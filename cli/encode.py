@@ -3,9 +3,10 @@
 import argparse
 import sys
 
-from ..model.files.frames import read_blocks
+from ..model.files.frames import Shape, read_blocks
+from .bits import add_hex_options, bit_lines, hex_order
 from .options import add_code_options, code_from
-from .tables import bit_lines
+from .products import add_product_options, choose_components, product_from
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,9 +14,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", metavar="FILE", help="text with a message a line, or an array; - for standard input"
     )
+    add_hex_options(parser, "read and print bytes in hexadecimal")
+    add_product_options(parser, decodes=False)
 
 
 def run(args: argparse.Namespace) -> None:
-    code, piped = code_from(args, uses_message=True), args.file == "-"
-    for messages in read_blocks(sys.stdin.buffer if piped else args.file, code.k, bits=True):
-        print(bit_lines(code.encode(messages)), end="", flush=piped)
+    choose_components(args)
+    rows, order, piped = code_from(args, uses_message=True), hex_order(args), args.file == "-"
+    code = product_from(args, rows, uses_message=True) if args.product else rows
+    for messages in read_blocks(
+        sys.stdin.buffer if piped else args.file, Shape(code.k, "k", 1, order)
+    ):
+        print(bit_lines(code.encode(messages), order), end="", flush=piped)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from ..model import Code, Config, InputError, load_code
 from ..model.advice import advice
 from ..model.channel import CHANNELS
-from ..model.codes.catalogue import FAMILIES, family_of
+from ..model.codes.catalogue import FAMILIES, family_of, is_family
 from ..model.config import BUS_WIDTHS, EMITS, ENGINES, FRAME_BUFFERS
 from ..model.files.alist import LISTS
 from ..model.metrics import DEFAULT_BUDGET, DEFAULT_GUESS_SIZE, DEFAULT_MARGIN, METRICS
@@ -236,11 +236,16 @@ def spans(positions: Sequence[int]) -> str:
     return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def code_from(args: argparse.Namespace, *, uses_message: bool) -> Code:
-    """The code. If its message matters and its file does not place it, say what is assumed."""
-    code = load_code(
-        args.code, scramble=args.scramble, **{name: getattr(args, name) for name in _READING}
-    )
+def code_from(args: argparse.Namespace, *, uses_message: bool, spec: str | None = None) -> Code:
+    """CODE, or another. If its message matters and its file does not place it, say what is assumed.
+
+    Of a product's two codes, the options for a file apply to each that is one.
+    """
+    spec, reading = spec or args.code, {name: getattr(args, name) for name in _READING}
+    both = args.code, vars(args).get("column_code") or args.code
+    if is_family(spec) and not all(map(is_family, both)):
+        reading = {}
+    code = load_code(spec, scramble=args.scramble, **reading)
     if uses_message and not code.encoder and not family_of(code):
         logging.getLogger("orbgrand").warning(
             "H does not say where the message is, so positions %s are assumed; "

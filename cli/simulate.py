@@ -6,10 +6,12 @@ from typing import Any
 from ..model.channel import FULL_SCALE
 from ..model.errors import InputError
 from .options import add_channel, add_design_options, add_seed, configs_from
+from .products import add_product_options, choose_components, product_from
 from .tables import Column, add_output_options, print_rows
 
 _COLUMNS = (
     Column("code", "code", shared=True),
+    Column("column_code", "columns", shared=True),
     Column("channel", "channel", shared=True),
     Column("llr_bits", "LLR bits", shared=True),
     Column("ebn0_db", "dB", "g"),
@@ -51,10 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--save", metavar="FILE", help="keep the counts here, and resume from them")
     parser.add_argument("--workers", type=int, help="threads (default: one for each core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    parser.add_argument(
-        "--product", action="store_true", help="send blocks whose rows and columns are in CODE"
-    )
-    parser.add_argument("--iterations", type=int, help="of a product code, at most (default: 8)")
+    add_product_options(parser, decodes=True)
     add_output_options(parser)
 
 
@@ -71,13 +70,13 @@ def run(args: argparse.Namespace) -> None:
         options["full_scale"] = args.full_scale
     if args.iterations is not None:
         options["iterations"] = args.iterations
+    choose_components(args)
     if args.product:
         if args.ideal:
             raise InputError("--product uses the core's whole numbers: leave out --ideal")
-        args.soft_output = True
-        rows = simulate_product(configs_from(args)[0], args.ebn0, **options)
-    elif args.iterations is not None:
-        raise InputError("--iterations needs --product")
+        config = configs_from(args)[0]
+        columns = product_from(args, config.code, uses_message=False).columns
+        rows = simulate_product(config, args.ebn0, column_code=columns, **options)
     else:
         rows = simulate(configs_from(args), args.ebn0, ideal=args.ideal, **options)
     print_rows(args, rows, _COLUMNS)

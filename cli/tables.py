@@ -9,10 +9,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from ..model.gf2 import Bits
-
 Row = Mapping[str, Any]
 
 
@@ -109,10 +105,3 @@ def print_rows(args: argparse.Namespace, rows: Sequence[Row], columns: Sequence[
         print(csv_table(rows), end="")
     else:
         print((markdown_table if args.format else text_table)(rows, columns), end="")
-
-
-def bit_lines(bits: Bits) -> str:
-    """A line of 0 and 1 for each row."""
-    lines = np.full((len(bits), bits.shape[1] + 1), ord("\n"), np.uint8)
-    lines[:, :-1] = bits + ord("0")
-    return lines.tobytes().decode()

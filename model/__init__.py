@@ -4,6 +4,7 @@ from .channel import noisy_frames, quantise
 from .codes.catalogue import load_code
 from .codes.code import Code
 from .codes.constraints import Constraints
+from .codes.product import ProductCode
 from .config import Config
 from .cycles.search import search_cycles
 from .cycles.window_queue import Cycle
@@ -22,6 +23,7 @@ __all__ = [
     "InputError",
     "Limit",
     "OrbgrandError",
+    "ProductCode",
     "Result",
     "ToolError",
     "decode",

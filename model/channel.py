@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,8 +14,15 @@ from .gf2 import Bits
 CHANNELS = ("awgn", "rayleigh", "hard")
 FULL_SCALE = 1.5
 """The received amplitude at which LLRs saturate. Lower blurs the high ranks, higher the low."""
-PRODUCT_LEVEL = 12
-"""A clean symbol in a product code, at 6 bits. It leaves room to add extrinsic LLRs."""
+AUTO_MEAN = 0.58
+"""The share of full scale that ``auto`` gives a frame's mean magnitude."""
+
+Scale = float | Literal["auto"]
+
+
+def product_level(llr_bits: int) -> float:
+    """A clean symbol in a product code. It leaves room to add extrinsic LLRs."""
+    return 12 * 2.0 ** (llr_bits - 6)
 
 
 def noise_sigma(code: Code, ebn0_db: float) -> float:
@@ -32,11 +40,25 @@ def ebn0_points(code: Code, ebn0_db: Iterable[float]) -> list[float]:
     return points
 
 
-def quantise(llrs: ArrayLike, *, scale: float, llr_bits: int = 6) -> NDArray[np.int8]:
-    """Multiply LLRs by ``scale``, round them, and saturate them to ``llr_bits``."""
+def levelled(llrs: ArrayLike) -> NDArray[np.float64]:
+    """Each frame divided by the mean of its finite magnitudes, unless that is 0."""
+    values = np.array(llrs, dtype=np.float64, ndmin=1)
+    finite = np.isfinite(values)
+    shares = np.abs(values) / np.maximum(1, finite.sum(axis=-1, keepdims=True))
+    means = shares.sum(axis=-1, keepdims=True, where=finite)
+    return values / np.where(means > 0, means, 1)
+
+
+def quantise(llrs: ArrayLike, *, scale: Scale, llr_bits: int = 6) -> NDArray[np.int8]:
+    """Multiply LLRs by ``scale``, round them, and saturate them to ``llr_bits``.
+
+    With ``"auto"``, each frame, along the last axis, gets a mean magnitude of 0.58 of full scale.
+    """
     top = (1 << (check_range("the number of LLR bits", llr_bits, 2, 8) - 1)) - 1
-    if not 0 < scale < math.inf:
-        raise InputError(f"the LLR scale must be a positive number, not {scale}")
+    if scale == "auto":
+        llrs, scale = levelled(llrs), AUTO_MEAN * top
+    if isinstance(scale, str) or not 0 < scale < math.inf:
+        raise InputError(f"the LLR scale must be a positive number or auto, not {scale}")
     with np.errstate(all="ignore"):
         values = np.array(llrs, dtype=np.float64)
         values *= scale

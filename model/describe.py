@@ -20,7 +20,7 @@ def noise_statement(config: Config) -> str:
     if share > 0.995:
         return f"{'all' if share == 1 and config.exact else 'about 100%'} of pure noise is found"
     estimate = f"about {100 * share:.2g}% of pure noise is found"
-    # Each pattern accepts one syndrome, and the estimate takes some of those to coincide.
+    # Each pattern accepts one syndrome, though some of those coincide.
     bound = 100 * (config.limit.count + 1) / 2**config.code.redundancy
     return estimate + f", and at most {bound:.3g}%" * (bound < 100)
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, ClassVar
 
-from . import gf2
 from .errors import InputError
+from .noise import always_spanned, share_within
 from .order import Limit
 
 if TYPE_CHECKING:
@@ -20,7 +20,6 @@ DEFAULT_MARGIN = 8
 DEFAULT_GUESS_SIZE = 3
 MAX_GUESS_SIZE = 16
 _OWNERS = {"margin": "llr", "guess_size": "ml", "min_gap": "ml"}
-_SAMPLED_ORDERS = 32
 
 
 @dataclass(frozen=True)
@@ -89,9 +88,7 @@ class Logistic(Metric):
         return math.floor(math.ldexp(share, self.config.code.redundancy))
 
     def noise_share(self) -> float:
-        """Noise has a random syndrome, which the empty pattern and each other one may hit."""
-        tries, miss = self.config.limit.count + 1, math.log1p(-(0.5**self.config.code.redundancy))
-        return 1.0 if tries == 2**self.config.code.n else -math.expm1(tries * miss)
+        return share_within(self.config.code, self.config.limit)
 
     def refusals(self) -> Iterator[str]:
         yield from super().refusals()
@@ -121,13 +118,7 @@ class Llr(Metric):
         return Limit.of_weight(self.config.max_weight or DEFAULT_LLR_WEIGHT, self.config.code.n)
 
     def noise_share(self) -> float | None:
-        """Every frame is found if the ranks in reach always hold n − k independent columns."""
-        code, columns = self.config.code, self.config.checks.columns
-        for seed in range(_SAMPLED_ORDERS):
-            order = sorted(range(code.n), key=lambda i: gf2.seeded_vector(f"{seed} {i}", 32))
-            if len(gf2.Span(columns[i] for i in order[: self.ranks()])) < code.redundancy:
-                return None
-        return 1.0
+        return 1.0 if always_spanned(self.config.code, self.ranks()) else None
 
     def rule(self) -> dict[str, object]:
         config = self.config

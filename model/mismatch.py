@@ -9,7 +9,6 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
@@ -17,17 +16,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import gf2
-from .codes.catalogue import FAMILIES, family_of, load_code
+from .codes.catalogue import family_of, load_code
 from .codes.code import Code
-from .codes.families.derived import permuted
 from .config import Config
-from .errors import InputError
+from .cycles.geometry import geometry_of
 from .frame import Frame
 from .golden import search
+from .lookalikes import lookalikes, respelled
 from .order import counts_up_to
 
 SAMPLE_FRAMES = 32
+_FEW_FRAMES = 8
 _WEIGHT = 30
+# The share of equal magnitudes from which a frame counts as hard decisions.
+_FLAT = 0.9
 # The share of frames that may be beyond the noise model, as bursts are.
 _OUTLIERS = 0.02
 # Evidence, in nats. Honest frames fall below −x with a chance of at most e^−x.
@@ -57,13 +59,10 @@ def _evidence(ratios: Floats, outliers: float) -> float:
 
 
 class _Judge:
-    """Weighs codes of one length against a few frames."""
+    """Weighs codes of one length against a few frames of soft input."""
 
     def __init__(self, config: Config, llrs: NDArray[np.int8]) -> None:
-        self._llrs, self._bits = (
-            llrs.clip(-config.max_magnitude, config.max_magnitude),
-            config.llr_bits,
-        )
+        self._llrs, self._bits = llrs, config.llr_bits
         magnitudes = np.sort(np.abs(self._llrs).astype(np.intp))
         chances = _error_chances(magnitudes, config.max_magnitude)[magnitudes]
         weights = np.zeros((len(llrs), _WEIGHT + 1))
@@ -93,82 +92,128 @@ class _Judge:
         return _evidence(self.ratios(code, sign), _OUTLIERS)
 
 
-def _respelled(code: Code, **options: str) -> str:
-    name = re.sub(rf",({'|'.join(options)})=[^,]*", "", code.name)
-    return name + "".join(f",{key}={value}" for key, value in options.items() if value)
+class _HardJudge:
+    """The same for hard decisions, from a channel that makes ``errors`` in a mean frame."""
+
+    def __init__(self, llrs: NDArray[np.int8], errors: float) -> None:
+        self._llrs, self._chance = llrs, errors / llrs.shape[1]
+
+    def counts(self, code: Code, sign: int = 1) -> Floats:
+        """For each frame, the ways to reach a codeword with no, one and two flips."""
+        columns = gf2.transpose(code.checks, code.n)
+        ways, counts = Counter(columns), []
+        for llrs in self._llrs:
+            syndrome = gf2.combine(columns, gf2.pack(sign * llrs < 0) ^ code.offset)
+            pairs = sum(ways[syndrome ^ column] - (syndrome == 0) for column in columns)
+            counts.append([syndrome == 0, ways[syndrome], pairs / 2])
+        return np.array(counts)
+
+    def evidence(self, code: Code, sign: int = 1) -> float:
+        flips = np.arange(3)
+        chances = self._chance**flips * (1 - self._chance) ** (code.n - flips)
+        more = max(0, 1 - chances @ [1, code.n, math.comb(code.n, 2)])
+        return _evidence(self.counts(code, sign) @ chances * 2.0**code.redundancy + more, _OUTLIERS)
 
 
-def _family_variants(code: Code, family: str) -> Iterator[str]:
-    orders = ["", "high", "low"] if FAMILIES[family].order else [""]
-    has_parity = FAMILIES[family].extends or "parity=" in code.name or family == "golay"
-    for order, parity in product(orders, ["", "last", "first"] if has_parity else [""]):
-        yield _respelled(code, order=order, parity=parity)
-    if family == "crc":
-        ones = hex((1 << (code.redundancy - ("parity=" in code.name))) - 1)
-        for init, xorout in product(["", ones], repeat=2):
-            yield _respelled(code, init=init, xorout=xorout)
-    if family in ("polar", "capolar"):
-        yield f"nr:{code.n},{code.k}"
+def is_flat(llrs: NDArray[np.int8]) -> NDArray[np.bool_]:
+    """For each frame, whether nearly all its magnitudes are equal."""
+    sizes = np.abs(llrs)
+    return (sizes == sizes.max(axis=1, keepdims=True)).sum(axis=1) >= _FLAT * llrs.shape[1]
 
 
-def _variants(code: Code) -> Iterator[tuple[str, Code]]:
-    """The codes that this one is most often mistaken for, each with the way to ask for it."""
-    if family := family_of(code):
-        for spec in _family_variants(code, family):
-            with suppress(InputError):
-                if (other := load_code(spec)).n == code.n:
-                    yield f"give the code as {spec}", other
-        return
-    with suppress(InputError):
-        remedy = "leave out --generator" if "--generator" in code.flags else "pass --generator"
-        yield remedy, Code.spanned_by(code.checks, n=code.n)
-    order = [*range(code.n)]
-    for remedy, moved in (
-        ("reverse the matrix's columns", order[::-1]),
-        ("move the matrix's first column to its end", [*order[1:], 0]),
-        ("move the matrix's last column to its front", [order[-1], *order[:-1]]),
-    ):
-        yield remedy, permuted(code, moved)
-
-
-def _coset(judge: _Judge, code: Code) -> Iterator[tuple[str, Code]]:
+def _coset(code: Code, llrs: NDArray[np.int8]) -> Iterator[tuple[str, Code]]:
     """The coset of the commonest syndrome, if it is common."""
-    _, frames = judge.frames(code, 1)
-    [(syndrome, count)] = Counter(frame.syndrome for frame in frames).most_common(1)
+    words = (llrs < 0).astype(np.uint8)
+    syndromes = [*map(gf2.pack, code.syndrome(words))]
+    [(syndrome, count)] = Counter(syndromes).most_common(1)
     if syndrome and count > 2:
-        word = next(frame.hard for frame in frames if frame.syndrome == syndrome)
-        remedy = "remove the constant pattern that the transmitter adds to every word"
-        if family_of(code) == "crc" and not re.search("order=|parity=", code.name):
-            linear = load_code(_respelled(code, init="", xorout=""))
-            check = (word ^ linear.encode(word[: code.k]))[code.k :]
-            spec = _respelled(code, init="", xorout=hex(gf2.pack(check[::-1])))
+        word = words[syndromes.index(syndrome)]
+        # The frames give the pattern only up to a codeword, which would change every message.
+        remedy = (
+            "name the pattern that the transmitter adds to every word, with --scramble, unless "
+            "you flipped the same bits of each on purpose"
+        )
+        if family_of(code) == "crc" and not re.search("order=|parity=|name=", code.name):
+            linear = load_code(respelled(code.name, init="", xorout=""), scramble=code.scrambler)
+            check = (word ^ linear.encode(linear.message(word)))[code.k :]
+            spec = respelled(code.name, init="", xorout=hex(gf2.pack(check[::-1])))
             remedy = f"give the code as {spec}, or with the init= that has the same effect"
         yield remedy, replace(code, offset=gf2.pack(word))
 
 
-def mismatch(config: Config, llrs: NDArray[np.int8], *, flipped: bool = False) -> str | None:
-    """A warning if the first frames do not fit the code. Their sign may have been ``flipped``."""
-    code, judge = config.code, _Judge(config, llrs[:SAMPLE_FRAMES])
-    ratios = judge.ratios(code)
-    own = _evidence(ratios, _OUTLIERS)
-    # Two layouts can share many words, so the code must also beat "only half the frames fit".
-    fit = own - max(0, _evidence(ratios, 0.5))
-    if fit > -_SUSPICIOUS:
-        return None
-    flip = f"{'leave out' if flipped else 'pass'} --flip-sign"
-    best, advice, seen = max(0, own + _BETTER), "", set()
-    for sign, (remedy, other) in product((1, -1), [("", code), *_variants(code)]):
+def _told_apart(remedies: list[tuple[str, Code]]) -> str:
+    """Remedies that give the same words. If they give other messages, only the user can choose."""
+    places = {code.message_positions: remedy for remedy, code in reversed(remedies)}
+    if len(places) == 1 or None in places:
+        return remedies[0][0]
+    ends = {"first" if 0 in (at or ()) else "last": remedy for at, remedy in places.items()}
+    if len(ends) == 1:
+        return remedies[0][0]
+    return "; or if you ".join(
+        f"{ends[end]}, where the message comes {end}" for end in sorted(ends)
+    )
+
+
+def _remedy(judge: _Judge | _HardJudge, code: Code, llrs: NDArray[np.int8], flip: str) -> str:
+    """What makes the frames fit far better, if anything."""
+    alike: dict[object, list[tuple[int, str, Code]]] = {}
+    for sign, (remedy, other) in product((1, -1), [("", code), *lookalikes(code)]):
+        rows = gf2.null_space(gf2.null_space(other.checks, code.n), code.n)
         word = other.offset ^ ((1 << code.n) - 1) * (sign < 0)
-        words = other.checks, gf2.combine(gf2.transpose(other.checks, code.n), word)
-        if words not in seen and (evidence := judge.evidence(other, sign)) > best + 1e-6:
-            best, advice = evidence, " and ".join(filter(None, [remedy, flip * (sign < 0)]))
-        seen.add(words)
-    for remedy, other in () if advice else _coset(judge, code):
+        words = rows, gf2.combine(gf2.transpose(rows, code.n), word)
+        remedy = " and ".join(filter(None, [remedy, flip * (sign < 0)]))
+        alike.setdefault(words, []).append((sign, remedy, other))
+    best, advice = max(0, judge.evidence(code) + _BETTER), ""
+    for group in alike.values():
+        sign, _, other = group[0]
+        if (evidence := judge.evidence(other, sign)) > best + 1e-6:
+            best, advice = evidence, _told_apart([each[1:] for each in group if each[0] == sign])
+    for remedy, other in () if advice else _coset(code, llrs):
         # The frame that gave the syndrome is no evidence for it.
         if judge.evidence(other) - code.redundancy * math.log(2) > best:
             advice = remedy
+    return advice
+
+
+def _hard_causes(code: Code, llrs: NDArray[np.int8], flip: str) -> str:
+    """Hard decisions do not tell how noisy they are, so few errors and many are both tried."""
+    judges = [_HardJudge(llrs, errors) for errors in (0.001, 1)]
+    counts = judges[0].counts(code)
+    if counts[:, 0].all():
+        return ""
+    for judge in judges:
+        if advice := _remedy(judge, code, llrs, flip):
+            return f"; they fit if you {advice}"
+    if len(llrs) < _FEW_FRAMES or counts.any():
+        return ""
+    # A test of the code's full reach has more errors than those in every frame.
+    config = Config(code, metric="ml", guess_size=2 if code.k <= 256 else 1)
+    reach = max(2, (geometry_of(config).distance - 1) // 2)
+    frames = (Frame.receive(config, np.where(each < 0, -1, 1)) for each in llrs)
+    if reach > 2 and any(len(search(config, frame).kept[0]) <= reach for frame in frames):
+        return ""
+    return f": none seems to be within {reach} flips of a codeword"
+
+
+def _soft_causes(config: Config, llrs: NDArray[np.int8], flip: str) -> str:
+    judge = _Judge(config, llrs)
+    ratios = judge.ratios(config.code)
+    # Two layouts can share many words, so the code must also beat "only half the frames fit".
+    fit = _evidence(ratios, _OUTLIERS) - max(0, _evidence(ratios, 0.5))
+    if fit <= -_SUSPICIOUS and (advice := _remedy(judge, config.code, llrs, flip)):
+        return f"; they fit if you {advice}"
+    return ": check the code, the bit order, the sign and where frames begin" * (fit < -_DAMNING)
+
+
+def mismatch(config: Config, llrs: NDArray[np.int8], *, flipped: bool = False) -> str | None:
+    """A warning if the first frames do not fit the code. Their sign may have been ``flipped``."""
+    llrs = llrs[:SAMPLE_FRAMES].clip(-config.max_magnitude, config.max_magnitude)
+    if (llrs * (-1 if flipped else 1)).min() >= 0:
+        return None  # These are no LLRs, whatever the code, and their reader has said so.
+    flip = f"{'leave out' if flipped else 'pass'} --flip-sign"
+    if is_flat(llrs).mean() > 0.5:
+        causes = _hard_causes(config.code, llrs, flip)
+    else:
+        causes = _soft_causes(config, llrs, flip)
     problem = "the first frames look like noise under this code, so their words may be wrong"
-    if advice:
-        return f"{problem}; they fit if you {advice}"
-    causes = "check the code, the bit order, the sign and where frames begin"
-    return f"{problem}: {causes}" if fit < -_DAMNING else None
+    return problem + causes if causes else None

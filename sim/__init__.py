@@ -7,14 +7,17 @@ from .benches.soaking import soak
 from .benches.verification import Verdict, verify
 from .bulk import decode_frames
 from .monte_carlo.run import simulate, simulate_product
+from .product import DecodedBlocks, decode_product
 
 __all__ = [
+    "DecodedBlocks",
     "DecodedFrames",
     "Mismatch",
     "RtlDecoder",
     "RtlResults",
     "Verdict",
     "decode_frames",
+    "decode_product",
     "simulate",
     "simulate_product",
     "soak",

@@ -1,4 +1,6 @@
 import gc
+import shutil
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -31,3 +33,10 @@ def orbgrand(capsys, tmp_path, monkeypatch):
         return SimpleNamespace(status=status, out=out, err=err)
 
     return run
+
+
+@pytest.fixture
+def run(orbgrand):
+    """The same for a line of words, in a folder that holds the sample inputs."""
+    shutil.copytree(Path(__file__).parent / "inputs", ".", dirs_exist_ok=True)
+    return lambda line: orbgrand(*line.split())

@@ -41,7 +41,7 @@ class Collector(wiring.Component):
 
         out = self.o
         if layouts.geometry.collects_ahead:
-            m.submodules.ahead = ahead = Queue(layouts.correction, depth=_AHEAD)
+            m.submodules.ahead = ahead = Queue(layouts.correction, depth=min(_AHEAD, 2 * depth))
             wiring.connect(m, ahead.o, wiring.flipped(self.o))
             out = ahead.i
 

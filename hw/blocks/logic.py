@@ -50,7 +50,7 @@ def delay(m: Module, value: Any, clocks: int, name: str, **options: Any) -> Any:
     return value
 
 
-def chunks(items: Sequence[T], size: int) -> list[Sequence[T]]:
+def chunks(items: Sequence[Any], size: int) -> list[Any]:
     """Consecutive groups of ``size`` items; the last may be shorter."""
     return [items[start : start + size] for start in range(0, len(items), size)]
 

@@ -118,7 +118,8 @@ def _laid_out(name: str, values: dict[str, Any]) -> Code:
         try:
             code = FAMILIES[base].build(**values | {"n": values["n"] - 1})
         except InputError as error:
-            raise type(error)(f"n counts the parity bit, and without it {error}") from None
+            error.args = (f"n counts the parity bit, and without it {error}",)
+            raise
     # With an order, the message is the highest powers, and shortening drops the highest of them.
     if order == "high" != family.order:
         code = derived.mirrored(code).with_message_at(range(code.k))
@@ -163,7 +164,9 @@ def _family_code(name: str, text: str) -> Code:
     except NoSuchCodeError as error:
         if not (longer := _shortened_from(name, values)):
             raise
-        raise InputError(f"{error}; if it is a shortened code, write {longer}") from None
+        # Codes of a far other length are no help to one who has shortened theirs.
+        problem = str(error) if error.is_near else str(error).partition(";")[0]
+        raise InputError(f"{problem}; if it is a shortened code, write {longer}") from None
 
 
 def family_of(code: Code) -> str | None:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -10,13 +11,15 @@ import numpy as np
 
 from ..errors import InputError
 from .arrays import Array, check_numeric, choose, read_arrays, read_data, read_header
+from .hexadecimal import BitOrder, hex_bits
 from .source import BLOCK_BYTES, Source, opened
 from .text import Row, bits_of, counts_up, number_of, read_tables
 
 _log = logging.getLogger("orbgrand")
 
-RAW_FORMATS = {"int8": "i1", "float32": "<f4"}
-_SUFFIXES = {".i8": "int8", ".int8": "int8", ".f32": "float32", ".float32": "float32"}
+RAW_FORMATS = {"int8": "i1", "uint8": "u1", "int16": "<i2", "float32": "<f4"}
+_SUFFIXES = {".i8": "int8", ".u8": "uint8", ".i16": "int16", ".f32": "float32"}
+_SUFFIXES |= {f".{name}": name for name in RAW_FORMATS}
 _BLOCK_VALUES = 1 << 15
 
 File = str | os.PathLike[str] | BinaryIO
@@ -24,16 +27,62 @@ Blocks = Iterator[tuple[str, int, Array]]
 """``line`` or ``frame``, the number of the first, and a row for each."""
 
 
-class _Shape(NamedTuple):
+class Shape(NamedTuple):
+    """What a frame holds.
+
+    Attributes:
+        n: How many values.
+        letter: What that number is called.
+        width: The bits of each value, if they are unsigned; 0 for LLRs.
+        hexadecimal: The bit order, if text holds the bits as bytes.
+    """
+
     n: int
-    bits: bool
+    letter: str = "n"
+    width: int = 0
+    hexadecimal: BitOrder | None = None
+
+    @property
+    def bits(self) -> bool:
+        """Whether the values are 0 or 1, and so may be run together in text."""
+        return self.width == 1
+
+    @property
+    def unit(self) -> str:
+        """What one value is called."""
+        return "bit" if self.bits else "soft bit" if self.width else "LLR"
 
     def __str__(self) -> str:
-        return f"k = {self.n} bits" if self.bits else f"n = {self.n} LLRs"
+        return f"{self.letter} = {self.n} {self.unit}s"
+
+    def faults(self, block: Array) -> Array:
+        """Which values are impossible."""
+        if self.bits:
+            return (block != 0) & (block != 1)
+        return ~((block >= 0) & (block <= 2**self.width - 1)) if self.width else block != block
+
+    def fault(self, value: float) -> str:
+        """What is wrong with such a value."""
+        if self.bits or value != value:
+            return "is not 0 or 1" if self.bits else "is NaN"
+        return f"is {value:g}, but --soft-bits {self.width} means 0 to {2**self.width - 1}"
 
 
-def _values(source: Source, row: Row, shape: _Shape) -> Array:
+def _other_form(text: str, shape: Shape) -> str:
+    """The remedy, if a line that makes no frame is one in another notation."""
+    text = "".join(text.split())
+    if re.fullmatch(f"[01]{{{shape.n}}}", text):
+        return "; if they are bits, pass --hard" * (not shape.bits)
+    if re.fullmatch(f"(0x)?[0-9a-f]{{{-(-shape.n // 4)},{-(-shape.n // 8) * 2}}}", text, re.I):
+        return f"; if that is hexadecimal, pass {'--hard ' * (not shape.bits)}--hex"
+    return ""
+
+
+def _values(source: Source, row: Row, shape: Shape) -> Array:
     cells = bits_of(row) if shape.bits else row.cells
+    if len(cells) != shape.n and (remedy := _other_form("".join(row.cells), shape)):
+        if shape.bits or len(cells) == 1:
+            raise source.error(f"this line is no frame of {shape}{remedy}", row.line)
     try:
         values = np.array(cells[: shape.n + 1], dtype=np.float64)
     except ValueError:
@@ -43,7 +92,18 @@ def _values(source: Source, row: Row, shape: _Shape) -> Array:
     return values[None]
 
 
-def _text_frames(source: Source, shape: _Shape, variable: str | None) -> Blocks:
+def _hex_frames(source: Source, shape: Shape, order: BitOrder) -> Blocks:
+    for first, lines in source.blocks():
+        for number, line in enumerate(lines, first):
+            text = re.split("#|%|//", line)[0].strip(" \t,;\x1a\ufeff")
+            # ``--hex`` may be meant for the output alone. A word's bits are too many to be digits.
+            if shape.letter == "n" and re.fullmatch(f"([01][\\s,;]*){{{shape.n}}}", text):
+                yield "line", number, np.array([list(map(int, re.findall("[01]", text)))])
+            elif text:
+                yield "line", number, hex_bits(source, number, text, shape.n, order)[None]
+
+
+def _text_frames(source: Source, shape: Shape, variable: str | None) -> Blocks:
     array, seen, indexed = variable, False, False
     for row in read_tables(source, source.blocks(), shape.n):
         array = row.array if array is None else array
@@ -91,7 +151,7 @@ def _raw_frames(source: Source, n: int, dtype: Any, frames: int | None = None) -
         raise source.error(f"frame {done + 1} is cut short: it has {len(data)} of {size} bytes")
 
 
-def _count_frames(source: Source, shape: tuple[int, ...], wanted: _Shape, transpose: bool) -> int:
+def _count_frames(source: Source, shape: tuple[int, ...], wanted: Shape, transpose: bool) -> int:
     """The frames in an array, which may be one long vector of them."""
     sizes, n = [size for size in shape if size != 1], wanted.n
     if len(sizes) == 1 and sizes[0] % n == 0:
@@ -99,12 +159,12 @@ def _count_frames(source: Source, shape: tuple[int, ...], wanted: _Shape, transp
     if len(shape) == 2 and shape[not transpose] == n:
         return shape[transpose]
     remedy = ""
-    if len(shape) == 2 and n in shape and not wanted.bits:
+    if len(shape) == 2 and n in shape and wanted.letter == "n":
         remedy = f": it looks transposed, so {'drop' if transpose else 'pass'} --llr-transpose"
     raise source.error(f"an array of shape {shape} does not hold frames of {wanted}{remedy}")
 
 
-def _array_frames(source: Source, shape: _Shape, variable: str | None, transpose: bool) -> Blocks:
+def _array_frames(source: Source, shape: Shape, variable: str | None, transpose: bool) -> Blocks:
     n = shape.n
     if source.kind == "npy":
         header = read_header(source, source.stream)
@@ -124,51 +184,57 @@ def _array_frames(source: Source, shape: _Shape, variable: str | None, transpose
         tests = (lambda a: n in a.shape), (lambda a: a.size and a.size % n == 0)
         array = arrays[choose(source, arrays, variable, "--llr-variable", *tests)]
         _count_frames(source, array.shape, shape, transpose)
-    rows, step = (array.T if transpose else array).reshape(-1, n), _BLOCK_VALUES // n
+    rows, step = (array.T if transpose else array).reshape(-1, n), max(1, _BLOCK_VALUES // n)
     for start in range(0, len(rows), step):
         yield "frame", start + 1, rows[start : start + step]
 
 
+def raw_format(file: File, raw: str | None) -> str | None:
+    """The format of a file of bare values, as given or by its suffix; ``None`` for other files."""
+    if raw is None and isinstance(file, str | os.PathLike):
+        return _SUFFIXES.get(Path(file).suffix.lower())
+    if raw not in (None, *RAW_FORMATS):
+        raise InputError(f"the raw format must be one of {', '.join(RAW_FORMATS)}, not {raw!r}")
+    return raw
+
+
 def read_blocks(
     file: File,
-    n: int,
+    shape: Shape,
     *,
-    bits: bool = False,
     raw: str | None = None,
     variable: str | None = None,
     transpose: bool = False,
 ) -> Iterator[Array]:
-    """Arrays with a row of n numbers for each frame, as soon as they have come.
+    """Arrays with a row for each frame, as soon as they have come.
 
-    With ``bits``, the numbers must be 0 or 1, and may be run together in text. The frames in front
-    of a bad one come out before its error does. See :func:`read_llrs` for the options.
+    The frames in front of a bad one come out before its error does. See :func:`read_llrs` for the
+    options.
     """
-    place = Path(file) if isinstance(file, str | os.PathLike) else file
-    if raw is None and isinstance(place, Path):
-        raw = _SUFFIXES.get(place.suffix.lower())
-    if raw not in (None, *RAW_FORMATS):
-        raise InputError(f"the raw format must be int8 or float32, not {raw!r}")
-    shape, empty = _Shape(n, bits), True
-    with opened(place) as source:
+    raw, empty = raw_format(file, raw), True
+    with opened(Path(file) if isinstance(file, str | os.PathLike) else file) as source:
         kind = "raw" if raw else source.kind
         if kind == "binary":
-            remedy = "" if bits else ": pass --raw int8 or --raw float32"
+            remedy = f": pass --raw {' or '.join(RAW_FORMATS)}" * (shape.letter == "n")
             raise source.error(f"this is not text or an array file{remedy}")
         if transpose and kind in ("raw", "text"):
             raise source.error("only .npy, .npz and .mat arrays can be transposed")
         if raw:
-            blocks = _raw_frames(source, n, RAW_FORMATS[raw])
-        elif kind == "text":
-            blocks = _text_frames(source, shape, variable)
-        else:
+            blocks = _raw_frames(source, shape.n, RAW_FORMATS[raw])
+        elif kind != "text":
             blocks = _array_frames(source, shape, variable, transpose)
+        elif shape.hexadecimal:
+            blocks = _hex_frames(source, shape, shape.hexadecimal)
+        else:
+            blocks = _text_frames(source, shape, variable)
         for unit, first, block in blocks:
-            bad, empty = (block != 0) & (block != 1) if bits else block != block, False
+            bad, empty = shape.faults(block), False
             if bad.any():
                 row, column = np.argwhere(bad)[0]
                 yield from [block[:row]] * bool(row)
-                problem = f"bit {column + 1} is not 0 or 1" if bits else f"LLR {column + 1} is NaN"
+                problem = f"{shape.unit} {column + 1} {shape.fault(block[row, column])}"
                 raise InputError(f"{source.name}, {unit} {first + row}: {problem}")
             yield block
         if empty:
-            raise source.error(f"there is no frame of {shape} in it")
+            remedy = _other_form(next(iter(source.titles.values()), ""), shape)
+            raise source.error(f"there is no frame of {shape} in it{remedy}")

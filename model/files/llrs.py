@@ -1,103 +1,121 @@
-"""Frames of LLRs from a file or a stream, as the decoder takes them."""
+"""Frames of LLRs, soft bits or bits from a file or a stream, as the decoder takes them."""
 
 import logging
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..channel import quantise
+from ..channel import FULL_SCALE, Scale, levelled, product_level, quantise
 from ..config import Config
+from ..errors import InputError, check_range
 from .arrays import Array
-from .frames import File, read_blocks
+from .frames import File, Shape, raw_format, read_blocks
+from .hexadecimal import BitOrder
+from .levels import as_singles, badly_scaled, one_sided
 
-_log = logging.getLogger("orbgrand")
-
-# The frames that the warnings about scale are judged on.
-_SAMPLE_FRAMES = 200
-
-
-def _as_singles(values: Array) -> Array:
-    """Floats of half the size. Those out of their range stay finite, and not zero."""
-    with np.errstate(all="ignore"):
-        sizes = np.abs(values, dtype=np.float64)
-        np.clip(sizes, 1e-30, 1e30, out=sizes, where=np.isfinite(sizes) & (sizes > 0))
-        return np.copysign(sizes, values, out=sizes).astype(np.float32)
+# The frames that the warnings are judged on, unless they hold more than these values.
+_SAMPLE_FRAMES, _SAMPLE_VALUES = 200, 1 << 18
 
 
-class _Levels:
-    """Watches the first frames for values that are no LLRs, or a scale that wastes LLR bits."""
+@dataclass(frozen=True, kw_only=True)
+class Receiver:
+    """How a receiver's values become LLRs; see :func:`read_llrs`.
 
-    def __init__(self, config: Config, scale: float | None) -> None:
-        self._top, self._scale = config.max_magnitude, scale
-        self._sample: list[Array] | None = []
+    Attributes:
+        block: For a product code, the values of a block. They are scaled to its lower level.
+    """
 
-    def add(self, values: Array) -> None:
-        if self._sample is not None:
-            first = values[: _SAMPLE_FRAMES - len(self._sample)]
-            self._sample.extend(_as_singles(first))
-            if len(self._sample) == _SAMPLE_FRAMES:
-                self.judge()
+    config: Config
+    scale: Scale | None = None
+    flip_sign: bool = False
+    soft_bits: int | None = None
+    hard: bool = False
+    hexadecimal: BitOrder | None = None
+    block: int | None = None
 
-    def judge(self) -> None:
-        if not self._sample:
-            return
-        values, self._sample = np.concatenate(self._sample), None
-        if values.min() >= 0 and 0 < values.max() <= 1 and values.min() < values.max():
-            _log.warning(
-                "every value is from 0 to 1, so these look like bits or probabilities, not LLRs: "
-                "a 1 must be negative, so give 1 - 2 * bit"
-            )
-            return
-        sizes = np.abs(values, out=values)
-        sizes = sizes[(sizes > 0) & np.isfinite(sizes)]
-        fractions = bool((sizes != np.rint(sizes)).any())
-        if not len(sizes) or not (fractions or self._scale or sizes.max() > 128):
-            return  # Bytes are the decoder's own format, and their scale is the user's choice.
-        typical = float(np.median(sizes))
-        level = typical * (self._scale or 1)
-        remedy = f"try --scale {self._top / 1.5 / typical:.3g}"
-        if level <= 0.5:
-            _log.warning("most LLRs round to zero: %s", remedy)
-        elif level > self._top:
-            _log.warning("most LLRs saturate at %d: %s", self._top, remedy)
-        elif fractions and self._scale is None:
-            _log.warning("no --scale is given, so the LLRs are rounded as they are: %s", remedy)
+    def __post_init__(self) -> None:
+        quantise([], scale=1 if self.scale is None else self.scale)
+        if self.soft_bits is not None:
+            check_range("the number of soft bits (for one, pass --hard)", self.soft_bits, 2, 8)
+        if self.hard and (self.soft_bits, self.scale) != (None, None):
+            raise InputError("--hard takes bits, so leave out --soft-bits and --scale")
 
+    @property
+    def _clean(self) -> float:
+        top = self.config.max_magnitude
+        return product_level(self.config.llr_bits) if self.block else top / FULL_SCALE
 
-def read_llr_blocks(
-    config: Config, file: File, *, scale: float | None, flip_sign: bool, **options: Any
-) -> Iterator[NDArray[np.int8]]:
-    """The frames of :func:`read_llrs`, as arrays of as many as have come."""
-    factor, levels = 1 if scale is None else scale, _Levels(config, scale)
-    quantise([], scale=factor)
-    for block in read_blocks(file, config.code.n, **options):
-        levels.add(block)
-        llrs = quantise(block, scale=factor, llr_bits=config.llr_bits)
-        yield -llrs if flip_sign else llrs
-    levels.judge()
+    def _llrs(self, values: Array, soft_bits: int | None) -> NDArray[np.int8]:
+        scale: Scale = 1
+        if self.hard:  # At magnitude 1, a gap counts flips.
+            values, scale = 1 - 2.0 * values, max(1, self._clean) if self.block else 1
+        elif soft_bits:
+            centre = (2**soft_bits - 1) / 2
+            values, scale = centre - values.astype(np.float64), self.config.max_magnitude / centre
+        scale = self.scale or scale
+        if scale == "auto" and self.block:
+            values, scale = levelled(values), self._clean
+        llrs = quantise(values, scale=scale, llr_bits=self.config.llr_bits)
+        return -llrs if self.flip_sign else llrs
+
+    def _judge(self, sample: list[Array], soft_bits: int | None) -> None:
+        values = np.array(sample)
+        sample.clear()
+        warning = "" if self.hard else one_sided(values, soft_bits)
+        if not (warning or self.hard or self.scale == "auto" or (soft_bits and not self.scale)):
+            values -= (2**soft_bits - 1) / 2 if soft_bits else 0
+            warning = badly_scaled(values, self.scale, self.config.max_magnitude, self._clean)
+        if warning:
+            logging.getLogger("orbgrand").warning("%s", warning)
+
+    def read(self, file: File, raw: str | None, **options: Any) -> Iterator[NDArray[np.int8]]:
+        """A file's frames, as arrays of as many as have come."""
+        soft_bits, n = self.soft_bits, self.block or self.config.code.n
+        if not (soft_bits or self.hard) and raw_format(file, raw) == "uint8":
+            soft_bits = 8
+        shape = Shape(n, "n", 1, self.hexadecimal) if self.hard else Shape(n, "n", soft_bits or 0)
+        sample: list[Array] = []
+        wanted = max(1, min(_SAMPLE_FRAMES, _SAMPLE_VALUES // n))
+        for block in read_blocks(file, shape, raw=raw, **options):
+            if wanted:
+                sample.extend(as_singles(block[: wanted - len(sample)]))
+                if len(sample) == wanted:
+                    self._judge(sample, soft_bits)
+                    wanted = 0
+            yield self._llrs(block, soft_bits)
+        if sample:
+            self._judge(sample, soft_bits)
 
 
 def read_llrs(
     config: Config,
     file: File,
     *,
-    scale: float | None = None,
+    scale: Scale | None = None,
     flip_sign: bool = False,
     raw: str | None = None,
     variable: str | None = None,
     transpose: bool = False,
+    soft_bits: int | None = None,
+    hard: bool = False,
 ) -> Iterator[NDArray[np.int8]]:
     """The frames of a file or a binary stream, as the decoder takes them.
 
     Args:
-        scale: Multiply by this before rounding and saturating; left out, by 1.
-        flip_sign: In the file, positive means bit 1.
-        raw: ``int8`` or ``float32`` for a file of bare little-endian values.
+        scale: Multiply by this before rounding and saturating, as :func:`quantise` does; left out,
+            by 1, or by what takes the surest soft bit to full scale.
+        flip_sign: In the file, positive means bit 1; or a low soft bit does.
+        raw: ``int8``, ``uint8``, ``int16`` or ``float32`` for a file of bare little-endian values.
         variable: The array to take from a file that holds several.
         transpose: The array has a frame in each column.
+        soft_bits: The values are unsigned and this wide, with 0 the surest 0; for ``uint8``, 8.
+        hard: The values are bits, and become LLRs of ±1. They need the ``ml`` metric.
     """
-    options: dict[str, Any] = {"raw": raw, "variable": variable, "transpose": transpose}
-    for block in read_llr_blocks(config, file, scale=scale, flip_sign=flip_sign, **options):
+    receiver = Receiver(
+        config=config, scale=scale, flip_sign=flip_sign, soft_bits=soft_bits, hard=hard
+    )
+    for block in receiver.read(file, raw, variable=variable, transpose=transpose):
         yield from block

@@ -9,7 +9,7 @@ from .steps import ZERO, Array
 
 @inner
 def _columns_are_codewords(words: Array, columns: Array) -> bool:
-    for j in range(len(columns)):
+    for j in range(words.shape[1]):
         syndrome = ZERO
         for i in range(len(columns)):
             syndrome ^= columns[i] & (ZERO - np.uint64(words[i, j]))
@@ -20,31 +20,36 @@ def _columns_are_codewords(words: Array, columns: Array) -> bool:
 
 @compiled
 def decode_blocks(
-    channel: Array, columns: Array, rule: Array, top: int, iterations: int
+    channel: Array, checks: tuple[Array, Array], rules: Array, top: int, iterations: int
 ) -> tuple[Array, Array]:
-    """Each block's word and the half-iterations that it took. LLRs saturate at ``top``."""
-    blocks, n, _ = channel.shape
-    decoded, halves = np.empty((blocks, n, n), np.uint8), np.zeros(blocks, np.int64)
-    llrs, words = np.empty((n, n), np.float64), np.empty((n, n), np.uint8)
-    soft, scratch = np.empty((n, n), np.int8), scratch_for(n, rule[3])
+    """Each block's word and the half-iterations that it took. LLRs saturate at ``top``.
+
+    ``checks`` and ``rules`` have the columns of H and the rule for the rows, then for the columns.
+    """
+    blocks, height, width = channel.shape
+    decoded, halves = np.empty(channel.shape, np.uint8), np.zeros(blocks, np.int64)
+    # The component frames are always rows here, so each pass transposes the one before.
+    softs = np.empty((height, width), np.int8), np.empty((width, height), np.int8)
+    words = np.empty((height, width), np.uint8), np.empty((width, height), np.uint8)
+    inputs = np.empty(width), np.empty(height)
+    scratches = scratch_for(width, rules[0, 3]), scratch_for(height, rules[1, 3])
     for block in range(blocks):
-        soft[:] = 0
-        done = by_column = False
+        softs[1][:] = 0
+        done, way = False, 0
         while not done and halves[block] < 2 * iterations:
-            # The component frames are always rows here, so each pass transposes the one before.
-            by_column = halves[block] % 2 == 1
-            for i in range(n):
-                for j in range(n):
-                    last = np.int64(soft[j, i])
+            way, done = halves[block] % 2, True
+            llrs, word, soft, before = inputs[way], words[way], softs[way], softs[1 - way]
+            columns, rule, scratch = checks[way], rules[way], scratches[way]
+            for i in range(len(word)):
+                for j in range(len(llrs)):
+                    last = np.int64(before[j, i])
                     half = max(-top, min((last + (last > 0)) >> 1, top))
-                    own = channel[block, j, i] if by_column else channel[block, i, j]
-                    llrs[i, j] = max(-top, min(own + half, top))
-            done = True
-            for i in range(n):
-                done &= decode_one(llrs[i], columns, ZERO, rule, scratch, words[i], soft[i])[0] >= 0
-            done = done and _columns_are_codewords(words, columns)
+                    own = channel[block, j, i] if way else channel[block, i, j]
+                    llrs[j] = max(-top, min(own + half, top))
+                done &= decode_one(llrs, columns, ZERO, rule, scratch, word[i], soft[i])[0] >= 0
+            done = done and _columns_are_codewords(word, checks[1 - way])
             halves[block] += 1
-        for i in range(n):
-            for j in range(n):
-                decoded[block, i, j] = words[j, i] if by_column else words[i, j]
+        for i in range(height):
+            for j in range(width):
+                decoded[block, i, j] = words[1][j, i] if way else words[0][i, j]
     return decoded, halves

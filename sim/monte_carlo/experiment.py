@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ...model import gf2
 from ...model.channel import check_channel
+from ...model.codes.code import Code
 from ...model.config import Config
 from ...model.errors import InputError, check_range
 from .tally import Tally
@@ -24,6 +25,11 @@ Row = dict[str, Any]
 
 def _digest(rows: Iterable[int]) -> str:
     return hashlib.sha256(repr(list(rows)).encode()).hexdigest()[:16]
+
+
+def fingerprint(code: Code) -> list[Any]:
+    """What tells a code from any other in a saved file."""
+    return [code.n, code.k, _digest(map(gf2.pack, code.generator))]
 
 
 def _interval(errors: int, frames: int) -> tuple[float, float]:
@@ -70,7 +76,7 @@ class Experiment(ABC):
         ]
         logistic = next((each for each in self.configs if not each.rule), config)
         return {
-            "code": [code.n, code.k, _digest(map(gf2.pack, code.generator))],
+            "code": fingerprint(code),
             **({"offset": _digest([code.offset])} if code.offset else {}),
             **({"metrics": rules} if any(rules) else {}),
             **({"channel": self.channel} if self.channel != "awgn" else {}),

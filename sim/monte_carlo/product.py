@@ -4,17 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from ...model.channel import PRODUCT_LEVEL, noise_sigma, through
+from ...model.channel import noise_sigma, product_level, through
+from ...model.codes.code import Code
+from ...model.codes.product import ProductCode
 from ...model.config import Config
-from ...model.errors import InputError, check_range
 from ..compiled.decoder import CompiledDecoder
 from ..compiled.product import decode_blocks
 from ..compiled.steps import Array
-from .experiment import Experiment, Row
+from ..product import check_iterations, components
+from .experiment import Experiment, Row, fingerprint
 
 
 class ProductExperiment(Experiment):
-    """Blocks of n × n bits whose rows and columns are codewords. Here a frame is a block."""
+    """Blocks whose rows and columns are codewords. Here a frame is a block."""
 
     counters = ("block_errors", "bit_errors", "half_iterations")
 
@@ -26,55 +28,58 @@ class ProductExperiment(Experiment):
         seed: int,
         full_scale: float | None,
         channel: str = "awgn",
+        column_code: Code | None = None,
     ) -> None:
-        if not config.soft_output:
-            raise InputError("a product code is decoded from soft output: set soft_output")
-        if config.checks.target:
-            raise InputError("--product needs a linear code: leave out init= and xorout=")
+        configs = components(config, column_code)
+        self._product = product = ProductCode(*(each.code for each in configs))
         if full_scale is None:
-            full_scale = config.max_magnitude / (PRODUCT_LEVEL * 2.0 ** (config.llr_bits - 6))
+            full_scale = config.max_magnitude / product_level(config.llr_bits)
         super().__init__(
-            [config], seed=seed, full_scale=full_scale, channel=channel, symbols=config.code.n**2
+            [config], seed=seed, full_scale=full_scale, channel=channel, symbols=product.n
         )
-        self._iterations = check_range("the number of iterations", iterations, 1, 1000)
-        self._level, self._decoder = config.max_magnitude / full_scale, CompiledDecoder([config])
+        self._iterations, self._level = (
+            check_iterations(iterations),
+            config.max_magnitude / full_scale,
+        )
+        decoders = [CompiledDecoder([each]) for each in configs]
+        self._checks = tuple(each.columns[0] for each in decoders)
+        self._rules = np.array([each.rule for each in decoders])
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"product_iterations": self._iterations, **super().settings}
-
-    def _both_ways(self, step: Any, blocks: Array) -> Array:
-        return step(step(blocks).swapaxes(1, 2)).swapaxes(1, 2)
+        settings = {"product_iterations": self._iterations, **super().settings}
+        columns = fingerprint(self._product.columns)
+        return settings | ({"column_code": columns} if columns != settings["code"] else {})
 
     def send(self, ebn0_db: float, rng: np.random.Generator, share: slice) -> tuple[Array, Array]:
         """A share of a batch's blocks, and their quantised LLRs."""
-        code = self.configs[0].code
-        messages = rng.integers(0, 2, (self.batch_frames, code.k, code.k), dtype=np.uint8)
-        sent = self._both_ways(code.encode, messages[: share.stop])
-        sigma = noise_sigma(code, ebn0_db) * (code.n / code.k) ** 0.5  # The rate counts twice.
+        product, columns = self._product, self._product.columns
+        messages = rng.integers(0, 2, (self.batch_frames, product.k), dtype=np.uint8)
+        sent = product.encode(messages[: share.stop])
         received = rng.standard_normal(sent.shape)
-        received *= sigma
+        received *= noise_sigma(product.rows, ebn0_db) * (columns.n / columns.k) ** 0.5
         received += 1 - 2 * sent.view(np.int8)
         received = through(self.channel, sent, received, rng)
         return sent[share], self._quantise(received[share], self._level).astype(np.int8)
 
     def decode(self, llrs: Array) -> tuple[Array, Array]:
         """Each block's word, and the half-iterations that it took."""
-        decoder, top = self._decoder, self.configs[0].max_magnitude
-        blocks = np.ascontiguousarray(llrs)
-        return decode_blocks(blocks, decoder.columns[0], decoder.rule, top, self._iterations)
+        blocks, top = llrs.reshape(-1, *self._product.shape), self.configs[0].max_magnitude
+        words, halves = decode_blocks(blocks, self._checks, self._rules, top, self._iterations)
+        return words.reshape(llrs.shape), halves
 
     def _count(
         self, ebn0_db: float, rng: np.random.Generator, share: slice
     ) -> list[dict[str, int]]:
         sent, llrs = self.send(ebn0_db, rng, share)
         words, halves = self.decode(llrs)
-        wrong, message = (words != sent).any(axis=(1, 2)), self.configs[0].code.message
-        bits = self._both_ways(message, words[wrong]) != self._both_ways(message, sent[wrong])
+        wrong = (words != sent).any(axis=1)
+        bits = self._product.message(words[wrong]) != self._product.message(sent[wrong])
         return [dict(zip(self.counters, (wrong.sum(), bits.sum(), halves.sum()), strict=True))]
 
     def _figures(self, config: Config, frames: int, counts: dict[str, int]) -> Row:
         return {
-            "ber": counts["bit_errors"] / (frames * config.code.k**2),
+            "ber": counts["bit_errors"] / (frames * self._product.k),
             "mean_iterations": counts["half_iterations"] / (2 * frames),
+            "column_code": self._product.columns.name,
         }

@@ -11,8 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from ...model.channel import FULL_SCALE, ebn0_points
+from ...model.codes.code import Code
 from ...model.config import Config
 from ...model.errors import check_range
+from ..product import DEFAULT_ITERATIONS
 from .experiment import Experiment
 from .saved import load_tallies, save_tallies
 from .tally import Tally
@@ -140,7 +142,7 @@ def simulate_product(
     config: Config,
     ebn0_db: Sequence[float],
     *,
-    iterations: int = 8,
+    iterations: int = DEFAULT_ITERATIONS,
     frames: int = 10_000,
     errors: int | None = None,
     seed: int = 0,
@@ -149,18 +151,25 @@ def simulate_product(
     workers: int | None = None,
     scheduler: str | None = None,
     channel: str = "awgn",
+    column_code: Code | None = None,
 ) -> list[dict[str, Any]]:
-    """A row of error rates for each Eb/N0, for blocks whose rows and columns are in the code.
+    """A row of error rates for each Eb/N0, for blocks whose rows and columns are codewords.
 
     Each half-iteration decodes all rows, or all columns, as a core with soft output does. A frame
     is a whole block; see :func:`simulate` for the other arguments.
 
     Args:
         full_scale: Left out, a clean symbol is ±12 at 6 bits.
+        column_code: The columns' code, if it is not the rows'.
     """
     from .product import ProductExperiment
 
     experiment = ProductExperiment(
-        config, iterations=iterations, seed=seed, full_scale=full_scale, channel=channel
+        config,
+        iterations=iterations,
+        seed=seed,
+        full_scale=full_scale,
+        channel=channel,
+        column_code=column_code,
     )
     return _run(experiment, ebn0_db, frames, errors, save, workers, scheduler)

@@ -12,7 +12,7 @@ import scipy.io
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orbgrand.cli import decode as command
+from orbgrand.cli import backends as command
 from orbgrand.model import Config, InputError, read_llrs
 from orbgrand.model.status import answer
 from orbgrand.sim import decode_frames

@@ -1,7 +1,6 @@
 """Files as public tools write them, and frames that another code sent."""
 
 import json
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +8,7 @@ import pytest
 
 from orbgrand.model import Config, load_code, noisy_frames
 from orbgrand.model.mismatch import mismatch
-from support import ROOT, text
-
-
-@pytest.fixture
-def run(orbgrand):
-    shutil.copytree(ROOT / "tests" / "inputs", ".", dirs_exist_ok=True)
-    return lambda line: orbgrand(*line.split())
+from support import text
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,9 @@ pytestmark = pytest.mark.long
 # Unrelated changes move Yosys's LUT count by a few percent.
 TOLERANCE = 0.05
 DESIGNS = {
-    "filter": ({"constraints": 2, "budget": 500}, (1, 1, 0)),
-    "solve": ({"engine": "solve", "max_weight": 20}, (1, 1, 0)),
-    "ml": ({"metric": "ml"}, (1, 1, 0)),
+    "filter": ({"constraints": 2, "budget": 500}, (1750, 1740, 3)),
+    "solve": ({"engine": "solve", "max_weight": 20}, (2302, 2199, 5)),
+    "ml": ({"metric": "ml"}, (1447, 1775, 2)),
 }
 
 

@@ -7,7 +7,9 @@ from ..code import MAX_REDUNDANCY
 
 
 class NoSuchCodeError(InputError):
-    """A family has no code of this size."""
+    """A family has no code of this size. ``is_near`` if it has one of nearly this length."""
+
+    is_near = False
 
 
 def no_such_code(family: str, n: int, k: int, valid: Iterable[tuple[int, int]]) -> InputError:
@@ -17,6 +19,8 @@ def no_such_code(family: str, n: int, k: int, valid: Iterable[tuple[int, int]]) 
     names = " and ".join(
         f"{family}:{length},{dimension}" for length, dimension in sorted(ranked[:2])
     )
-    return NoSuchCodeError(
+    error = NoSuchCodeError(
         f"there is no code {family}:{n},{k} with n - k up to {MAX_REDUNDANCY}; the nearest: {names}"
     )
+    error.is_near = abs(ranked[0][0] - n) <= 1
+    return error

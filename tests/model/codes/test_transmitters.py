@@ -10,7 +10,7 @@ import numpy as np
 import py3gpp
 import pytest
 
-from orbgrand.model import Config, InputError, decode, load_code
+from orbgrand.model import Config, InputError, ProductCode, decode, load_code
 from orbgrand.model.codes.families.polar import nr_sequence
 from support import VECTORS, text
 
@@ -141,3 +141,48 @@ def test_layouts_of_the_other_families():
 def test_impossible_layouts_are_refused(spec, options, message):
     with pytest.raises(InputError, match=message):
         load_code(spec, **options)
+
+
+def hex_bits(digits):
+    return np.array([int(bit) for digit in digits for bit in f"{int(digit, 16):04b}"])
+
+
+def test_an_ads_b_extended_squitter():
+    sent = hex_bits("8d4840d6202cc371c32ce0576098")
+    assert_sends("crc:112,88,poly=0xfff409", sent[:88], sent)
+
+
+def test_cospas_sarsat_s_two_fields():
+    """The short message of C/S T.001, annex B, and its example of a second field."""
+    first = hex_bits("56e6804002202009655250")[:82]
+    assert_sends("bch:127,106,order=high,shorten=45", first[:61], first)
+    second = np.array(list("10010101110000000000010111000101010001"), int)
+    assert_sends("bch:63,51,order=high,shorten=25", second[:26], second)
+
+
+def test_p25_s_network_identifier():
+    """The generator polynomial of TIA-102.BAAA is the word of the message 1."""
+    word = np.array(list(f"{0o6331141367235453:063b}"), int)
+    assert_sends("bch:63,16,order=high", word[:16], word)
+    sent = hex_bits("ff009310c2306868")[:63]  # From the tests of the p25 crate.
+    assert_sends("bch:63,16,order=high", sent[:16], sent)
+
+
+def test_dmr_s_idle_burst():
+    burst = hex_bits("53c25eaba8671dc7383bd936000dff57d75df5d003f6e465171b48ca6d4fc610b4")
+    block = np.r_[burst[:98], burst[166:]][np.arange(196) * 181 % 196][1:]
+    rows = load_code("hamming:15,11,order=high")
+    product = ProductCode(rows, load_code("hamming:15,11,order=high,shorten=2"))
+    assert (product.encode(product.message(block)) == block).all() and 80 < block.sum() < 115
+
+
+@pytest.mark.parametrize(
+    ("offset", "syndrome"),
+    [(0x0FC, 0x3D8), (0x198, 0x3D4), (0x168, 0x25C), (0x350, 0x3CC), (0x1B4, 0x258)],
+)
+def test_rds_blocks_have_the_standard_s_syndromes(offset, syndrome):
+    rows = [512 >> i for i in range(10)]
+    rows += [0x2DC, 0x16E, 0x0B7, 0x287, 0x39F, 0x313, 0x355, 0x376]
+    rows += [0x1BB, 0x201, 0x3DC, 0x1EE, 0x0F7, 0x2A7, 0x38F, 0x31B]
+    words = load_code(f"crc:26,16,poly=0x5b9,xorout={offset:#x}").encode(np.eye(17, 16))
+    assert set(np.bitwise_xor.reduce(words * np.array(rows), axis=1)) == {syndrome}

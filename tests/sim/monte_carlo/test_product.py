@@ -2,16 +2,19 @@
 
 import json
 import runpy
-from functools import partial
+from pathlib import Path
 
+import numpy as np
 import pytest
 
-from orbgrand.sim import decode_frames, simulate_product
+from orbgrand.model import load_code
+from orbgrand.sim import decode_product, simulate_product
 from orbgrand.sim.monte_carlo.product import ProductExperiment
 from support import ROOT
 
 EXAMPLE = runpy.run_path(ROOT / "examples" / "product_code.py")
 CONFIG = EXAMPLE["CONFIG"]
+DMR = "hamming:15,11,order=high --product --column-code hamming:15,11,order=high,shorten=2"
 COMMAND = "simulate ebch:16,11 --product --max-weight 16 --ebn0 1.5 --json".split()
 
 
@@ -21,14 +24,60 @@ def test_the_example_corrects_every_block_through_the_verilog(capsys):
     assert len(counts) == 8 and all(int(each[0]) > 30 and each[-1] == "0" for each in counts)
 
 
-def test_the_compiled_loop_is_the_example_s():
-    experiment = ProductExperiment(CONFIG, iterations=8, seed=0, full_scale=None)
-    _, llrs = experiment.send(1.6, experiment.generator(1.6, 0), slice(0, 40))
-    words, halves = experiment.decode(llrs)
-    for channel, word, count in zip(llrs, words, halves, strict=True):
-        passes = list(EXAMPLE["passes"](partial(decode_frames, CONFIG), channel))
-        assert len(passes) == count and (passes[-1][0] == word).all()
-    assert halves.min() < 8 and halves.max() == 16
+@pytest.mark.parametrize(("columns", "ebn0_db"), [(None, 1.6), ("hamming:15,11,shorten=2", 1.2)])
+def test_the_compiled_loop_is_the_plain_one(columns, ebn0_db):
+    options = {"column_code": columns and load_code(columns), "iterations": 8}
+    experiment = ProductExperiment(CONFIG, seed=0, full_scale=None, **options)
+    _, llrs = experiment.send(ebn0_db, experiment.generator(ebn0_db, 0), slice(0, 40))
+    (words, halves), plain = experiment.decode(llrs), decode_product(CONFIG, llrs, **options)
+    assert (plain.words == words).all() and (plain.passes == halves).all()
+    assert halves.min() < 8 and halves.max() == 16 and 0 < plain.converged.mean() < 1
+
+
+@pytest.mark.parametrize("backend", ["model", pytest.param("rtl", marks=pytest.mark.long)])
+def test_a_dmr_block_converges_and_noise_does_not(run, backend):
+    sent = "".join(Path("dmr_block_sent.txt").read_text().split())
+    noise = np.random.default_rng(0).integers(-12, 13, 195)
+    Path("blocks").write_text(f"{Path('dmr_block.llr').read_text()}{noise.tolist()}\n1 2")
+    result = run(f"decode {DMR} blocks --max-weight 16 --iterations 3 --status --backend {backend}")
+    first, second = result.out.splitlines()
+    assert first == f"{sent} converged 2" and second.endswith(" abandoned 3")
+    assert result.status == 2 and "line 3: a frame has n = 195 LLRs" in result.err
+
+
+def test_encode_is_undone_by_decode(run):
+    rows = Path("dmr_block_sent.txt").read_text().split()
+    Path("message").write_text(message := "".join(row[:11] for row in rows[:9]) + "\n")
+    block = run(f"encode {DMR} message").out
+    assert block == "".join(rows) + "\n"
+    Path("bits").write_text("1" + block[1:])
+    for source in ("bits --hard", "dmr_block.llr --scale auto"):
+        result = run(f"decode {DMR} {source} --max-weight 16 --message")
+        assert (result.out, result.err) == (message, "")
+
+
+def test_the_columns_code_sets_the_rate_and_is_saved(run):
+    command = f"simulate {DMR} --max-weight 16 --frames 2000 --ebn0 3 --json --save run.json"
+    [row] = json.loads(run(command).out)
+    assert row["column_code"].endswith("shorten=2") and 0 < row["ber"] < row["bler"] < 0.05
+    assert "was run with column_code" in run(command.replace("shorten=2", "shorten=3")).err
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("encode spc:8,7 x --column-code spc:4,3", "--column-code needs --product"),
+        ("decode spc:8,7 x --iterations 2", "--iterations needs --product"),
+        ("decode spc:8,7 x --product", "--max-weight: give one"),
+        ("decode spc:8,7 x --product --metric ml", "leave out --metric"),
+        ("decode spc:8,7 x --product --port /dev/null", "--port"),
+        ("encode spc:8,7 x --product --scramble 0x3", "needs a linear code"),
+        ("simulate spc:8,7 --product --max-weight 9 --column-code crc:9,3,init=0x1", "linear code"),
+    ],
+)
+def test_bad_options(run, line, message):
+    result = run(line)
+    assert result.status == 2 and message in result.err
 
 
 def test_the_error_rate_is_that_of_aff3ct_s_chase_pyndiah_decoder():

@@ -1,0 +1,97 @@
+"""What decodes frames for ``decode``: the models, the Verilog or a board."""
+
+import argparse
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model import Config, InputError
+from ..model.cycles.geometry import geometry_of
+from ..model.status import Answer, DecodedFrames, answer
+
+Blocks = Iterator[NDArray[np.int8]]
+Backend = Callable[[Any], Any]
+"""From rows of LLRs to their words, ``tuser`` and extrinsic LLRs."""
+
+_RTL_LLRS = 1 << 18
+_GOLDEN_SECONDS = 0.5
+_FEW_GUESSES = 300_000
+
+
+def add_backend_options(parser: argparse.ArgumentParser) -> None:
+    """Add ``--backend``, ``--port`` and ``--timeout``."""
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--backend",
+        choices=("model", "rtl"),
+        help="the golden model (default), or the Verilog under Verilator",
+    )
+    where.add_argument("--port", metavar="DEVICE", help="decode on the board at this serial port")
+    parser.add_argument(
+        "--timeout", type=float, default=2, metavar="S", help="to wait for a board (default: 2)"
+    )
+
+
+def _model(config: Config) -> Backend:
+    """The golden model until it has taken as long as loading the compiled one would."""
+    # It cannot be stopped inside a frame, so it is not given one that may take long.
+    left = _GOLDEN_SECONDS * (not config.exact or geometry_of(config).most_guesses < _FEW_GUESSES)
+
+    def decode(frames: Any) -> DecodedFrames:
+        nonlocal left
+        done: list[Answer] = []
+        while left > 0 and len(done) < len(frames):
+            start = time.process_time()
+            done.append(answer(config, frames[len(done)]))
+            left -= time.process_time() - start
+        if len(done) == len(frames):
+            return DecodedFrames.of(done)
+        from ..sim.bulk import decode_frames
+
+        # The few frames that are done already cost next to nothing again.
+        return decode_frames(config, frames)
+
+    return decode
+
+
+def backend(args: argparse.Namespace, stack: ExitStack, config: Config) -> Backend:
+    """The one that the flags chose."""
+    if args.port is not None:
+        from ..boards import BoardDecoder
+
+        board = stack.enter_context(BoardDecoder(config, args.port, timeout=args.timeout))
+        return lambda frames: DecodedFrames.of([Answer(*board.decode(each)) for each in frames])
+    if args.backend == "rtl":
+        from ..sim import RtlDecoder
+
+        rtl = cache(lambda: RtlDecoder(config))  # Not before the file has proved readable.
+        return lambda frames: rtl().decode(frames)
+    return _model(config)
+
+
+def _gathered(blocks: Blocks) -> Blocks:
+    """Larger blocks. The frames in front of a bad one come out before its error."""
+    held: list[Any] = []
+    try:
+        for block in blocks:
+            held.extend(block)
+            if len(held) * block.shape[1] >= _RTL_LLRS:
+                yield np.array(held)
+                held = []
+    except InputError:
+        yield from map(np.array, filter(None, [held]))
+        raise
+    yield from map(np.array, filter(None, [held]))
+
+
+def portions(args: argparse.Namespace, blocks: Blocks) -> Blocks:
+    """The frames in portions that suit the backend: a board may fail after any frame, and each run
+    of the Verilog starts a program."""
+    if args.port is not None:
+        return (frame[None] for block in blocks for frame in block)
+    return _gathered(blocks) if args.backend == "rtl" else blocks

@@ -1,0 +1,57 @@
+"""Warnings about values that are no LLRs, or whose scale wastes the decoder's bits."""
+
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+
+# Frames whose levels are this far apart cannot share a scale.
+_UNEVEN = 4
+
+
+def as_singles(values: Array) -> Array:
+    """Floats of half the size. Those out of their range stay finite, and not zero."""
+    with np.errstate(all="ignore"):
+        sizes = np.abs(values, dtype=np.float64)
+        np.clip(sizes, 1e-30, 1e30, out=sizes, where=np.isfinite(sizes) & (sizes > 0))
+        return np.copysign(sizes, values, out=sizes).astype(np.float32)
+
+
+def one_sided(values: Array, soft_bits: int | None) -> str:
+    """A warning if no value is on the side of bit 1, and so every frame is the zero word."""
+    highest = float(values.max())
+    width = max(2, int(np.ceil(min(highest, 1e30))).bit_length()) if highest > 0 else 2
+    remedy = "if they are unsigned soft bits, " + (
+        f"pass --soft-bits {width}" if width <= 8 else "subtract them from their centre"
+    )
+    if highest <= 1:
+        remedy = "if they are the probabilities p of a 1, give 1 - 2p"
+        if ((values == 0) | (values == 1)).all():
+            remedy = "they look like bits, so pass --hard"
+    if soft_bits is None:
+        return f"no value is negative, so all bits read alike; {remedy}" * bool(values.min() >= 0)
+    problem = f"no value is in the upper half of 0 to {2**soft_bits - 1}, so all bits read alike"
+    return f"{problem}; {remedy}" * (highest < 2 ** (soft_bits - 1))
+
+
+def badly_scaled(values: Array, scale: Any, top: int, clean: float) -> str:
+    """A warning if a fixed ``scale`` does not suit frames of LLRs that saturate at ``top``, where a
+    clean symbol should be ``clean``."""
+    usable = (values != 0) & np.isfinite(values)
+    every = np.abs(values, out=np.zeros_like(values), where=usable)
+    fractions, heard = bool((every != np.rint(every)).any()), usable.any(axis=1)
+    if not heard.any() or not (fractions or scale or every.max() > 128):
+        return ""  # Bytes are the decoder's own format, and their scale is the user's choice.
+    means = every.sum(axis=1)[heard] / usable.sum(axis=1)[heard]
+    low, high = np.quantile(means, [0.1, 0.9], method="nearest")
+    if high > _UNEVEN * low:
+        return f"the frames' levels differ by a factor of {high / low:.3g}: try --scale auto"
+    typical = float(np.median(every[usable]))
+    level, remedy = typical * (scale or 1), f"try --scale {clean / typical:.3g}, or --scale auto"
+    if level <= 0.5:
+        return f"most LLRs round to zero: {remedy}"
+    if level > top:
+        return f"most LLRs saturate at {top}: {remedy}"
+    unscaled = fractions and scale is None
+    return f"no --scale is given, so the LLRs are rounded as they are: {remedy}" * unscaled

@@ -1,0 +1,71 @@
+"""Watches received frames for reasons to doubt their words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import gf2
+from .codes.product import ProductCode
+from .config import Config
+from .mismatch import SAMPLE_FRAMES, is_flat, mismatch
+
+# After this many flat frames with errors among their few weak positions, the rest are trusted.
+_TIES_TRIED = 256
+
+
+class Watch:
+    """Warns once if the first frames are of another code, or if any is beyond the metric.
+
+    Args:
+        flipped: Whether the frames' signs have been flipped.
+        product: The code of the blocks, if the configuration's is that of their rows.
+    """
+
+    def __init__(self, config: Config, flipped: bool, product: ProductCode | None = None) -> None:
+        self._config, self._flipped, self._product = config, flipped, product
+        self._sample: list[Any] | None = []
+        self._tries = 0 if config.exact or product else _TIES_TRIED
+        self._tied = False
+
+    def _is_blind(self, llrs: NDArray[np.int8]) -> bool:
+        """Whether only a flip among the positions that tie for the last rank gives a codeword."""
+        checks, sizes = self._config.checks, np.abs(llrs)
+        syndrome = gf2.combine(checks.columns, gf2.pack(llrs < 0)) ^ checks.target
+        weak = np.flatnonzero(sizes < sizes.max())
+        return syndrome not in gf2.Span(checks.columns[position] for position in weak)
+
+    def _find_ties(self, frames: NDArray[np.int8]) -> None:
+        flat = frames[is_flat(frames)]
+        wrong = flat[self._config.code.syndrome(flat < 0).any(axis=1)][: self._tries]
+        self._tied = any(map(self._is_blind, wrong))
+        self._tries = 0 if self._tied else self._tries - len(wrong)
+
+    def _ties(self) -> Iterator[str]:
+        tied, self._tied, config = self._tied, False, self._config
+        remedy = "soft output needs soft input" if config.soft_output else "pass --metric ml"
+        if tied:
+            yield (
+                "nearly all magnitudes of a frame in error are equal, as for hard or saturated "
+                f"input, where --metric {config.metric} returns wrong words as found: {remedy}"
+            )
+
+    def see(self, block: NDArray[np.int8]) -> Iterator[str]:
+        """The warnings that the next frames give rise to."""
+        frames = block.reshape(-1, self._config.code.n)
+        if self._tries:
+            self._find_ties(frames)
+        if self._sample is not None:
+            self._sample.extend(frames[: SAMPLE_FRAMES - len(self._sample)])
+        if self._sample is None or len(self._sample) == SAMPLE_FRAMES:
+            yield from self.end()
+
+    def end(self) -> Iterator[str]:
+        """The warnings that have waited for more frames."""
+        sample, self._sample = self._sample, None
+        if sample and (warning := mismatch(self._config, np.array(sample), flipped=self._flipped)):
+            yield warning
+            # Another code explains the errors too, and is the first thing to mend.
+            self._tied &= "they fit if" not in warning
+        yield from self._ties()
