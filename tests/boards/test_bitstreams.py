@@ -46,3 +46,18 @@ def test_missed_timing_fails_and_writes_nothing(tmp_path):
 
 def test_an_unknown_board_lists_the_known_ones(orbgrand):
     assert "one of icebreaker, ulx3s-45f" in orbgrand("board", "arty", *TINY, "-o", "out").err
+
+
+def test_the_first_manual_s_icebreaker_design_fits(orbgrand):
+    design = "ebch:64,51 --engine solve --max-weight 28 --llr-bits 5 --llrs-per-beat 1"
+    assert (
+        orbgrand("board", "icebreaker", *design.split(), "--frame-buffers=2", "-o=out").status == 0
+    )
+    used, available = json.loads(Path("out/orbgrand.json").read_text())["cells"]["ICESTORM_LC"]
+    assert used < 0.89 * available
+
+
+def test_a_design_with_too_many_cells_is_refused_before_placement(orbgrand):
+    design = "ebch:128,106 --metric ml --llr-bits 5 --llrs-per-beat 1 --frame-buffers 2"
+    result = orbgrand("board", "icebreaker", *design.split(), "-o", "out")
+    assert result.status == 2 and "ICESTORM_LC of 5280" in result.err and not Path("out").exists()

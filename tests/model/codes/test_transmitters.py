@@ -70,7 +70,8 @@ def test_python_s_own_crcs():
     assert_sends("crc:160,144,poly=0x1021,init=0x1d0f", bits(data), bits(data + check))
     check = zlib.crc32(data).to_bytes(4, "little")
     spec = "crc:176,144,poly=0x04c11db7,init=0xffffffff,xorout=0xffffffff"
-    assert_sends(spec, bits(data, "little"), bits(data + check, "little"))
+    for each in (spec, "crc:176,144,name=CRC-32"):
+        assert_sends(each, bits(data, "little"), bits(data + check, "little"))
 
 
 @pytest.mark.parametrize("row", RECORDED, ids=lambda row: f"{row['source']} {row['code']}")
