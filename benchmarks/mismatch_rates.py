@@ -1,7 +1,7 @@
 """How often ``decode`` warns of another code: on honest frames, and on a mistaken layout's."""
 
 from orbgrand.model import Config, load_code, noisy_frames
-from orbgrand.model.mismatch import mismatch
+from orbgrand.model.diagnoses.mismatch import mismatch
 from tables import print_table
 
 TRIALS = 20

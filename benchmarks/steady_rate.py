@@ -3,8 +3,8 @@
 import numpy as np
 
 from orbgrand.model import Config, load_code, noisy_frames
-from orbgrand.model.describe import describe
-from orbgrand.model.packets import packet
+from orbgrand.model.ports.describe import describe
+from orbgrand.model.ports.packets import packet
 from orbgrand.sim import RtlDecoder
 from orbgrand.sim.benches.traffic import Traffic
 from tables import print_table

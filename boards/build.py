@@ -14,8 +14,8 @@ from pathlib import Path
 from orbgrand import __version__
 
 from ..model.config import Config
-from ..model.describe import describe
 from ..model.errors import InputError, ToolError
+from ..model.ports.describe import describe
 from ..synth import tools
 from ..synth.fpga import shortfall_in, utilisation
 from ..synth.targets import ICE40_SYNTHESIS, PACK_ONLY, PLACER, ice40_memories

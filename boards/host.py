@@ -10,10 +10,10 @@ from typing import Self
 from numpy.typing import ArrayLike
 
 from ..model.config import Config
+from ..model.definitions.frame import one_frame
 from ..model.errors import InputError, ToolError
-from ..model.frame import one_frame
 from ..model.gf2 import Bits, unpack
-from ..model.status import MISFRAMED
+from ..model.ports.status import MISFRAMED
 from ..system.processes import require_package
 from . import protocol
 from .protocol import REPLY

@@ -11,7 +11,7 @@ from ..hw.blocks.logic import pick
 from ..hw.blocks.storage import rom
 from ..hw.buses.axis import axi_stream, word_stream
 from ..model.config import Config
-from ..model.packets import beats_of, expected_outputs, packet, planted
+from ..model.ports.packets import beats_of, expected_outputs, packet, planted
 
 # The ranks that are wrong in each frame.
 _ERRORS = ((), (2,), (1, 3, 4))

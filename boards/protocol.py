@@ -12,7 +12,7 @@ import json
 import struct
 
 from ..model.config import Config
-from ..model.describe import bit_string
+from ..model.ports.describe import bit_string
 
 BAUD = 1_000_000
 END, ESC, ESCAPED_END, ESCAPED_ESC = 0xC0, 0xDB, 0xDC, 0xDD

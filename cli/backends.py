@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import Config, InputError
-from ..model.cycles.geometry import geometry_of
-from ..model.status import Answer, DecodedFrames, answer
+from ..model.geometry import geometry_of
+from ..model.ports.status import Answer, DecodedFrames, answer
 
 Blocks = Iterator[NDArray[np.int8]]
 Backend = Callable[[Any], Any]

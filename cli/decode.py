@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 from ..model import Config, InputError, ProductCode
 from ..model.channel import Scale
+from ..model.diagnoses.watch import Watch
 from ..model.files.frames import RAW_FORMATS
 from ..model.files.llrs import Receiver
 from ..model.gf2 import Bits
-from ..model.status import FOUND, LATE, WEIGHT_SHIFT
-from ..model.watch import Watch
+from ..model.ports.status import FOUND, LATE, WEIGHT_SHIFT
 from .backends import Blocks, add_backend_options, backend, portions
 from .bits import add_hex_options, bit_lines, hex_order
 from .options import add_design_options, config_from

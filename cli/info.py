@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from ..model.describe import describe, noise_statement
+from ..model.ports.describe import describe, noise_statement
 from .options import add_design_options, config_from, spans
 from .tables import printable
 

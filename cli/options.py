@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..model import Code, Config, InputError, load_code
-from ..model.advice import advice
 from ..model.channel import CHANNELS
-from ..model.codes.catalogue import FAMILIES, family_of, is_family
+from ..model.codes.catalogue import FAMILIES, family_of
 from ..model.config import BUS_WIDTHS, EMITS, ENGINES, FRAME_BUFFERS
+from ..model.diagnoses.advice import advice
 from ..model.files.alist import LISTS
+from ..model.loading import is_family
 from ..model.metrics import DEFAULT_BUDGET, DEFAULT_GUESS_SIZE, DEFAULT_MARGIN, METRICS
 
 T = TypeVar("T")

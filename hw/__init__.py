@@ -4,6 +4,6 @@ from .buses.registers import register_writes
 from .decoder import Decoder
 from .emit.design import verilog
 from .encoder import Encoder
-from .patterns.source import PatternSource
+from .generator import PatternSource
 
 __all__ = ["Decoder", "Encoder", "PatternSource", "register_writes", "verilog"]

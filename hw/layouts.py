@@ -6,7 +6,7 @@ from typing import Any
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from ..model.config import Config
-from ..model.cycles.geometry import geometry_of
+from ..model.geometry import geometry_of
 from .blocks.logic import bits_for
 
 # A larger gap saturates the output, even with the highest magnitude taken off.

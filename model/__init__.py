@@ -1,19 +1,19 @@
 """Codes, constraints, the pattern order, the channel, and the golden and cycle models."""
 
 from .channel import noisy_frames, quantise
-from .codes.catalogue import load_code
 from .codes.code import Code
 from .codes.constraints import Constraints
 from .codes.product import ProductCode
 from .config import Config
 from .cycles.search import search_cycles
 from .cycles.window_queue import Cycle
+from .definitions.frame import Result
+from .definitions.plain import decode_plain
 from .errors import InputError, OrbgrandError, ToolError
 from .files.llrs import read_llrs
-from .frame import Result
-from .golden import decode
+from .loading import load_code
 from .order import Limit, patterns
-from .plain import decode_plain
+from .ports.outcome import decode
 
 __all__ = [
     "Code",

@@ -1,6 +1,6 @@
 """Benches that run the gateware, bulk decoding, and the Monte Carlo."""
 
-from ..model.status import DecodedFrames
+from ..model.ports.status import DecodedFrames
 from .benches.compare import Mismatch
 from .benches.native import RtlDecoder, RtlResults
 from .benches.soaking import soak

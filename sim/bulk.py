@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.config import Config
-from ..model.frame import llr_bytes
-from ..model.status import FOUND, WEIGHT_SHIFT, DecodedFrames, answer
+from ..model.definitions.frame import llr_bytes
+from ..model.ports.status import FOUND, WEIGHT_SHIFT, DecodedFrames, answer
 
 if TYPE_CHECKING:
     from .compiled.decoder import CompiledDecoder

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from ..model.codes.code import Code
 from ..model.codes.product import ProductCode
 from ..model.config import Config
+from ..model.definitions.frame import llr_bytes
 from ..model.errors import InputError, check_range
-from ..model.frame import llr_bytes
 from ..model.gf2 import Bits
 from .bulk import decode_frames
 

@@ -2,6 +2,8 @@
 
 import ast
 import tomllib
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
@@ -30,6 +32,18 @@ def test_imports_run_one_way(folder):
             if top == "orbgrand" and used not in (folder, "__version__"):
                 allowed = LAYERS.get(used, LAYERS["api"]) < LAYERS[folder]
                 assert allowed or path.name == "__main__.py", f"{path} imports {name}"
+
+
+@pytest.mark.parametrize("folder", ["model", "hw", "sim"])
+def test_no_two_rooms_import_each_other(folder):
+    """A room is a subfolder or a loose module. The metrics name ``Config`` only as a type."""
+    uses = defaultdict(set)
+    for path in set((ROOT / folder).rglob("*.py")) - {ROOT / folder / "__init__.py"}:
+        room = path.relative_to(ROOT / folder).with_suffix("").parts[0]
+        inside = (name.split(".") for name in imports(path))
+        uses[room] |= {name[2] for name in inside if name[:2] == ["orbgrand", folder]} - {room}
+    uses["metrics"].discard("config")
+    assert len(list(TopologicalSorter(uses).static_order())) >= 5
 
 
 def test_the_links_show_the_package_as_it_is_installed():

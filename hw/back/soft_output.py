@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ...model.soft import EXTRINSIC_LIMIT
+from ...model.definitions.soft import EXTRINSIC_LIMIT
 from ..blocks.logic import delay, negated, register, wire
 from ..blocks.storage import Queue
 from ..blocks.streams import flow

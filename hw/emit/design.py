@@ -10,12 +10,12 @@ from amaranth.lib import wiring
 from orbgrand import __version__
 
 from ...model.config import Config
-from ...model.describe import describe
 from ...model.errors import InputError
+from ...model.ports.describe import describe
 from ..buses.registers import register_map
 from ..decoder import Decoder
 from ..encoder import Encoder
-from ..patterns.source import PatternSource
+from ..generator import PatternSource
 from .names import check_name, default_name
 from .netlist import ports_of, to_verilog, tool_versions
 from .prose import decoder_prose, encoder_prose, generator_prose

@@ -1,7 +1,7 @@
 """What each generated top says about itself and its ports."""
 
 from ...model.config import Config
-from ...model.describe import noise_statement
+from ...model.ports.describe import noise_statement
 from ..buses.axis import whole_bytes
 
 Prose = tuple[str, dict[str, str]]

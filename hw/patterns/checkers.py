@@ -8,7 +8,7 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ...model.cycles.geometry import CHECK_LATENCY
+from ...model.geometry import CHECK_LATENCY
 from ..blocks.logic import delay, register, tree, xor_all
 from ..blocks.storage import ram
 from ..blocks.streams import flow

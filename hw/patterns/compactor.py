@@ -9,7 +9,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ...model.cycles.geometry import COUNT_FAN_IN, COUNT_GROUP, QUEUE_DEPTH, tree_depth
+from ...model.geometry import COUNT_FAN_IN, COUNT_GROUP, QUEUE_DEPTH, tree_depth
 from ..blocks.logic import (
     add_modulo,
     bits_for,

@@ -6,7 +6,7 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.cycles.geometry import COUNT_GROUP, WEIGH_FAN_IN
+from ...model.geometry import COUNT_GROUP, WEIGH_FAN_IN
 from ..blocks.logic import (
     below,
     chunks,

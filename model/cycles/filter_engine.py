@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import count
 
-from ..frame import Frame
+from ..definitions.frame import Frame
+from ..geometry import FIRST_COLUMN, Geometry
 from ..order import Pattern, max_size
-from .geometry import FIRST_COLUMN, Geometry
 from .window_queue import Cycle, schedule
 from .windows import TestedWindow, Window, sieve, windows_of
 

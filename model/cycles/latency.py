@@ -1,6 +1,6 @@
 """Bounds on the clocks from a frame's last beat to its word, while the sinks are ready."""
 
-from .geometry import Geometry
+from ..geometry import Geometry
 
 
 def _to_backlog(geometry: Geometry) -> int:

@@ -7,10 +7,10 @@ from itertools import accumulate, count, pairwise
 from math import inf
 from typing import NamedTuple
 
-from ..elimination import Elimination
-from ..frame import Frame
+from ..definitions.frame import Frame
+from ..fast.elimination import Elimination
+from ..geometry import FETCH_LATENCY, FIRST_COLUMN, Geometry
 from ..order import Pattern
-from .geometry import FETCH_LATENCY, FIRST_COLUMN, Geometry
 from .triage import lone_rank
 from .walk import Step, Walk
 from .window_queue import Cycle

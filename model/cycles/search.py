@@ -6,10 +6,10 @@ from itertools import islice
 from numpy.typing import ArrayLike
 
 from ..config import Config
-from ..frame import Frame
+from ..definitions.frame import Frame
+from ..geometry import geometry_of
 from ..order import Pattern
 from .filter_engine import filter_cycles
-from .geometry import geometry_of
 from .ml_engine import ml_cycles
 from .solve_engine import solve_cycles
 from .triage import is_searched

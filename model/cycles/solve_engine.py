@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from itertools import accumulate, chain, count, repeat
 from typing import Any
 
-from ..elimination import Elimination
-from ..frame import Frame
+from ..definitions.frame import Frame
+from ..fast.elimination import Elimination
+from ..geometry import FIRST_COLUMN, Geometry
 from ..order import Pattern, sort_key
-from .geometry import FIRST_COLUMN, Geometry
 from .triage import lone_rank
 from .window_queue import Batch, Cycle, schedule
 from .windows import TestedWindow, Window, sieve, windows_of

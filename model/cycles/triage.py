@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
-from ..frame import Frame
-from .geometry import Geometry
+from ..definitions.frame import Frame
+from ..geometry import Geometry
 
 
 def lone_rank(frame: Frame, reach: int) -> int:

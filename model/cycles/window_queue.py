@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, repeat
 
+from ..geometry import CHECK_LATENCY, PICK_LATENCY, QUEUE_DEPTH, TEST_LATENCY, Geometry
 from ..order import Pattern
-from .geometry import CHECK_LATENCY, PICK_LATENCY, QUEUE_DEPTH, TEST_LATENCY, Geometry
 from .windows import TestedWindow
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
+from ..geometry import Geometry
 from ..order import Pattern, sort_key, triangle
-from .geometry import Geometry
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 from amaranth import Const
 from amaranth.sim import Simulator
 
-from ...model.packets import beats_of
+from ...model.ports.packets import beats_of
 from .traffic import Recording, Traffic
 
 

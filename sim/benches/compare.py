@@ -15,14 +15,14 @@ from ...hw.engines.interface import trace_layout
 from ...hw.layouts import Layouts
 from ...model import gf2
 from ...model.config import Config
-from ...model.cycles.geometry import geometry_of
 from ...model.cycles.search import search_cycles
 from ...model.cycles.triage import cores_in_turn, is_searched
 from ...model.cycles.window_queue import Cycle
 from ...model.cycles.windows import TestedWindow, Window
-from ...model.frame import Frame
+from ...model.definitions.frame import Frame
+from ...model.geometry import geometry_of
 from ...model.order import Pattern
-from ...model.packets import Output, frames_in, is_well_framed, llrs_of, soft_packets
+from ...model.ports.packets import Output, frames_in, is_well_framed, llrs_of, soft_packets
 from .exchange import Exchange
 from .traffic import Recording
 

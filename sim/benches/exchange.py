@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model import gf2
 from ...model.config import Config, bus_bytes
-from ...model.packets import Output, beats_of, expected_outputs
+from ...model.ports.packets import Output, beats_of, expected_outputs
 from .frames import clocks_allowed, in_packets
 
 

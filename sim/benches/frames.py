@@ -6,11 +6,11 @@ from itertools import count, islice
 import numpy as np
 
 from ...model.config import Config
-from ...model.cycles.geometry import geometry_of
 from ...model.cycles.search import search_cycles
 from ...model.errors import InputError
+from ...model.geometry import geometry_of
 from ...model.order import Pattern, pattern_at
-from ...model.packets import frames_in, is_well_framed, llrs_of, packet, planted
+from ...model.ports.packets import frames_in, is_well_framed, llrs_of, packet, planted
 
 # The chance that a frame is the last of a DMA's packet.
 _PACKET_ENDS = 0.25

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...hw.emit import design
 from ...model.config import Config
-from ...model.cycles.geometry import geometry_of
-from ...model.frame import llr_bytes
+from ...model.definitions.frame import llr_bytes
+from ...model.geometry import geometry_of
 from ...model.gf2 import Bits
-from ...model.packets import frames_in, packet
-from ...model.status import Statuses
+from ...model.ports.packets import frames_in, packet
+from ...model.ports.status import Statuses
 from ...system.processes import run_tool
 from .traffic import Traffic
 from .verification import BENCH_TOP

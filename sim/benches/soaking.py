@@ -13,7 +13,7 @@ from ...model.codes.code import MIN_LENGTH
 from ...model.codes.families.derived import random_code
 from ...model.config import Config
 from ...model.errors import check_range
-from ...model.packets import Outputs, output_arrays
+from ...model.ports.packets import Outputs, output_arrays
 from ...system.processes import run_jobs
 from ..bulk import decode_frames
 from .compare import Mismatch

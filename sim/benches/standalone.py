@@ -7,7 +7,7 @@ from string import Template
 from ...hw.emit.design import component_of
 from ...hw.emit.netlist import ports_of
 from ...model.config import Config
-from ...model.packets import beats_of, soft_packets
+from ...model.ports.packets import beats_of, soft_packets
 from .exchange import decoder_exchange, encoder_exchange
 from .frames import affordable_packets
 

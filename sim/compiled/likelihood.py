@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.soft import EXTRINSIC_LIMIT
+from ...model.definitions.soft import EXTRINSIC_LIMIT
 from .jit import compiled, inner
 from .steps import (
     ONE,

@@ -17,8 +17,8 @@ from amaranth_boards.ulx3s import ULX3S_45F_Platform
 from orbgrand.boards import BOARDS, BoardDecoder, power_on_check
 from orbgrand.boards.top import BoardTop, SerialDecoder
 from orbgrand.model import Config, InputError, ToolError, load_code
-from orbgrand.model.packets import Output
-from orbgrand.model.status import answer
+from orbgrand.model.ports.packets import Output
+from orbgrand.model.ports.status import answer
 from support import text
 
 OPTIONS = ["hamming:7,4", "-p", "1", "--budget", "9", "--llrs-per-beat", "2", "--llr-bits", "8"]

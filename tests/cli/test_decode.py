@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from orbgrand.cli import backends as command
 from orbgrand.model import Config, InputError, read_llrs
-from orbgrand.model.status import answer
+from orbgrand.model.ports.status import answer
 from orbgrand.sim import decode_frames
 from support import EBCH, EXPECTED, LLRS, VECTORS, damaged, saved, text
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from orbgrand.model import Config, load_code, noisy_frames
-from orbgrand.model.mismatch import mismatch
+from orbgrand.model.diagnoses.mismatch import mismatch
 from support import text
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from orbgrand.hw import verilog
 from orbgrand.model import Config, InputError, load_code, noisy_frames, quantise, read_llrs
-from orbgrand.model.mismatch import mismatch
+from orbgrand.model.diagnoses.mismatch import mismatch
 from orbgrand.sim import decode_frames
 from support import EBCH, ROOT, damaged, text
 

@@ -10,10 +10,10 @@ import pytest
 from amaranth.lib.crc import catalog
 
 from orbgrand.model import Config, InputError, load_code, noisy_frames
-from orbgrand.model.advice import advice
 from orbgrand.model.codes.families.crc import catalogue
 from orbgrand.model.codes.families.polar import information_set
-from orbgrand.model.mismatch import mismatch
+from orbgrand.model.diagnoses.advice import advice
+from orbgrand.model.diagnoses.mismatch import mismatch
 from orbgrand.sim import verify
 from orbgrand.sim.benches.frames import corner_packets
 from orbgrand.sim.benches.traffic import Traffic

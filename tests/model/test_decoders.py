@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from orbgrand.model import Config, InputError, decode, decode_plain, load_code, search_cycles
 from orbgrand.model.codes.distance import distance_bound
-from orbgrand.model.cycles.geometry import Geometry
-from orbgrand.model.packets import planted
+from orbgrand.model.geometry import Geometry
+from orbgrand.model.ports.packets import planted
 from support import EBCH, EXPECTED, LLRS, VECTORS, configs, random_code, text
 
 

@@ -12,9 +12,9 @@ from scipy.stats import binomtest
 
 from orbgrand.hw import register_writes
 from orbgrand.model import Code, Config, InputError, decode, decode_plain, load_code, search_cycles
-from orbgrand.model.cycles.geometry import Geometry
 from orbgrand.model.cycles.triage import lone_rank
-from orbgrand.model.frame import Frame
+from orbgrand.model.definitions.frame import Frame
+from orbgrand.model.geometry import Geometry
 from orbgrand.sim import RtlDecoder, decode_frames, simulate
 from orbgrand.sim.benches.frames import corner_packets
 from orbgrand.sim.benches.traffic import Traffic

@@ -14,8 +14,8 @@ from scipy.stats import binom, norm
 from orbgrand.hw import register_writes
 from orbgrand.model import Code, Config, InputError, decode, decode_plain, load_code, search_cycles
 from orbgrand.model.channel import noise_sigma, noisy_frames
-from orbgrand.model.describe import describe
-from orbgrand.model.packets import packet, planted
+from orbgrand.model.ports.describe import describe
+from orbgrand.model.ports.packets import packet, planted
 from orbgrand.sim import RtlDecoder, decode_frames, simulate
 from orbgrand.sim.benches.frames import corner_packets
 from orbgrand.sim.benches.traffic import Traffic

@@ -8,7 +8,7 @@ from cocotb.triggers import ClockCycles, RisingEdge, with_timeout
 from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp
 
 from orbgrand.hw import register_writes
-from orbgrand.model.packets import expected_outputs, soft_packets
+from orbgrand.model.ports.packets import expected_outputs, soft_packets
 from orbgrand.sim.benches.cocotb_bench import power_up
 from orbgrand.sim.benches.cocotb_runner import job, reply
 from orbgrand.sim.benches.frames import corner_packets

@@ -6,7 +6,7 @@ from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ....model.cycles.geometry import FETCH_LATENCY
+from ....model.geometry import FETCH_LATENCY
 from ...blocks.logic import delay, wire
 from ...layouts import Layouts
 

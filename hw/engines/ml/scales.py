@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
 
-from ....model.cycles.geometry import FETCH_LATENCY, METRIC_FAN_IN
+from ....model.geometry import FETCH_LATENCY, METRIC_FAN_IN
 from ...blocks.logic import delay, pipelined_sum, register, wire
 from ...blocks.storage import ram
 from ...blocks.streams import flow

@@ -6,7 +6,7 @@ from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ....model.cycles.geometry import ROWS_PER_CLOCK
+from ....model.geometry import ROWS_PER_CLOCK
 from ...blocks.logic import chunks, register, wire
 from ...blocks.streams import flow
 from ...layouts import Layouts, copy_fields

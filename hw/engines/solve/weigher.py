@@ -6,7 +6,7 @@ from amaranth import Cat, Const, Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ....model.cycles.geometry import WEIGH_FAN_IN
+from ....model.geometry import WEIGH_FAN_IN
 from ...blocks.logic import delay, pick, pipelined_sum, register
 from ...layouts import Layouts
 from ...patterns.pipeline import pattern_mask

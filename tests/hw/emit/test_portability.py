@@ -14,7 +14,7 @@ from pyslang.syntax import SyntaxTree
 from orbgrand.export import generate
 from orbgrand.hw import verilog
 from orbgrand.model import Config, load_code
-from orbgrand.model.packets import packet
+from orbgrand.model.ports.packets import packet
 from orbgrand.sim.benches.standalone import standalone_bench
 from orbgrand.sim.benches.verilator import run_verilator
 from orbgrand.synth import TARGETS, tools

@@ -10,8 +10,8 @@ from orbgrand.hw.engines.solve.tableau import Tableau
 from orbgrand.hw.engines.solve.weigher import Weigher
 from orbgrand.hw.layouts import Layouts
 from orbgrand.model import Config, gf2
-from orbgrand.model.elimination import Elimination
-from orbgrand.model.frame import Frame
+from orbgrand.model.definitions.frame import Frame
+from orbgrand.model.fast.elimination import Elimination
 from orbgrand.model.order import pattern_at, sort_key
 from support import random_code
 from support.stage import fields, run_stage

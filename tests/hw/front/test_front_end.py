@@ -11,7 +11,7 @@ from orbgrand.hw.front.sorter import LaneSorter
 from orbgrand.hw.front.syndrome import SyndromeUnit
 from orbgrand.hw.layouts import Layouts
 from orbgrand.model import Config, gf2
-from orbgrand.model.packets import beats_of
+from orbgrand.model.ports.packets import beats_of
 from support import random_code
 from support.stage import fields, held, run_stage
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from orbgrand.model import Config, InputError, gf2, load_code
-from orbgrand.model.advice import advice
 from orbgrand.model.codes.catalogue import FAMILIES
+from orbgrand.model.diagnoses.advice import advice
 from support import EBCH, text
 
 EXAMPLES = [f"{name}:{each}" for name, family in FAMILIES.items() for each in family.examples]

@@ -7,7 +7,7 @@ import pytest
 
 from orbgrand.hw import verilog
 from orbgrand.model import Config, load_code, search_cycles
-from orbgrand.model.packets import packet
+from orbgrand.model.ports.packets import packet
 from orbgrand.sim import RtlDecoder, verify
 from orbgrand.sim.benches.traffic import Traffic
 from orbgrand.sim.benches.verification import cosimulate

@@ -9,8 +9,8 @@ from hypothesis import Phase, given, settings
 
 from orbgrand.model import Code, Config, decode, decode_plain, gf2, load_code, search_cycles
 from orbgrand.model.config import ENGINES
-from orbgrand.model.describe import describe
-from orbgrand.model.packets import planted
+from orbgrand.model.ports.describe import describe
+from orbgrand.model.ports.packets import planted
 from orbgrand.sim import RtlDecoder
 from orbgrand.sim.benches.frames import corner_packets
 from orbgrand.sim.benches.traffic import Traffic

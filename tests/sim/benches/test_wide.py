@@ -7,9 +7,9 @@ import pytest
 
 from orbgrand.hw import Decoder
 from orbgrand.model import Code, Config, InputError, decode_plain, gf2, load_code, search_cycles
-from orbgrand.model.cycles.geometry import Geometry
-from orbgrand.model.describe import describe
-from orbgrand.model.packets import packet, planted
+from orbgrand.model.geometry import Geometry
+from orbgrand.model.ports.describe import describe
+from orbgrand.model.ports.packets import packet, planted
 from orbgrand.sim import RtlDecoder
 from orbgrand.sim.benches.amaranth_bench import record_amaranth
 from orbgrand.sim.benches.traffic import Traffic

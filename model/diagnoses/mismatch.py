@@ -15,15 +15,16 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from . import gf2
-from .codes.catalogue import family_of, load_code
-from .codes.code import Code
-from .config import Config
-from .cycles.geometry import geometry_of
-from .frame import Frame
-from .golden import search
+from .. import gf2
+from ..codes.catalogue import family_of
+from ..codes.code import Code
+from ..config import Config
+from ..definitions.frame import Frame
+from ..fast.golden import search
+from ..geometry import geometry_of
+from ..loading import load_code
+from ..order import counts_up_to
 from .lookalikes import lookalikes, respelled
-from .order import counts_up_to
 
 SAMPLE_FRAMES = 32
 _FEW_FRAMES = 8

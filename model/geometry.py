@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import comb
 
-from .. import gf2
-from ..codes.distance import distance_bound, most_free_ranks
-from ..config import CORE_BUFFERS, Config
-from ..order import max_size, triangle
+from . import gf2
+from .codes.distance import distance_bound, most_free_ranks
+from .config import CORE_BUFFERS, Config
+from .order import max_size, triangle
 
 QUEUE_DEPTH = 16
 """Tested windows that can wait for the checkers."""

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from math import log2
 
-from .config import FILTER_CONSTRAINTS, Config
-from .cycles.geometry import geometry_of
+from ..config import FILTER_CONSTRAINTS, Config
+from ..geometry import geometry_of
 
 # A search that reaches fewer than one syndrome in 2^16 wastes most of the code's strength.
 _UNREACHED_BITS = 16

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from .config import Config
-from .cycles.geometry import Geometry
-from .cycles.latency import idle_latency, worst_latency
+from ..config import Config
+from ..cycles.latency import idle_latency, worst_latency
+from ..geometry import Geometry
 
 
 def bit_string(vector: int, length: int) -> str:

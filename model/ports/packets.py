@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .config import Config, bus_bytes
-from .order import Pattern
+from ..config import Config, bus_bytes
+from ..order import Pattern
 from .status import MISFRAMED, DecodedFrames, answers
 
 

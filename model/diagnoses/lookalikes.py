@@ -6,11 +6,12 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
-from .codes.catalogue import FAMILIES, family_of, load_code, scrambled
-from .codes.code import Code
-from .codes.families.crc import catalogue, reflected
-from .codes.families.derived import permuted
-from .errors import InputError
+from ..codes.catalogue import FAMILIES, family_of
+from ..codes.code import Code
+from ..codes.families.crc import catalogue, reflected
+from ..codes.families.derived import permuted
+from ..errors import InputError
+from ..loading import load_code, scrambled
 
 
 def respelled(name: str, /, **options: str) -> str:

@@ -7,11 +7,11 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .config import Config
-from .frame import Frame
-from .gf2 import Bits
-from .golden import outcome
-from .soft import extrinsic_llrs
+from ..config import Config
+from ..definitions.frame import Frame
+from ..definitions.soft import extrinsic_llrs
+from ..gf2 import Bits
+from .outcome import outcome
 
 FOUND, MISFRAMED, LATE = 1, 2, 4
 WEIGHT_SHIFT = 16

@@ -8,9 +8,9 @@ codeword decoding (GCD) rests on the same idea.
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 
-from . import gf2
-from .frame import Frame
-from .order import Pattern
+from .. import gf2
+from ..definitions.frame import Frame
+from ..order import Pattern
 
 
 class Elimination:

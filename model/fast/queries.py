@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..definitions.frame import Frame
+from ..order import Pattern, max_size, sort_key
 from .elimination import Elimination
-from .frame import Frame
-from .order import Pattern, max_size, sort_key
 
 # The table below has 2^p entries a cell; with more constraints, so few patterns meet them that
 # listing those is quicker.

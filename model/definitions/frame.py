@@ -6,11 +6,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import gf2
-from .config import Config
-from .errors import InputError
-from .gf2 import Bits
-from .order import Pattern, sort_key
+from .. import gf2
+from ..config import Config
+from ..errors import InputError
+from ..gf2 import Bits
+from ..order import Pattern, sort_key
 
 
 def llr_bytes(llrs: ArrayLike, n: int) -> NDArray[np.int8]:

@@ -6,14 +6,14 @@ from amaranth import Cat, Module, ResetInserter, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.config import Config
-from ...model.errors import InputError
-from ..blocks.logic import register
-from ..blocks.streams import awake
-from ..buses.axis import axi_stream, whole_bytes
-from ..engines.filter import tested_bits
-from ..layouts import Layouts
-from .pipeline import PatternPipeline, pattern_mask
+from ..model.config import Config
+from ..model.errors import InputError
+from .blocks.logic import register
+from .blocks.streams import awake
+from .buses.axis import axi_stream, whole_bytes
+from .engines.filter import tested_bits
+from .layouts import Layouts
+from .patterns.pipeline import PatternPipeline, pattern_mask
 
 
 class PatternSource(wiring.Component):

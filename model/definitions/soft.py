@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ..order import Pattern
 from .frame import Frame
-from .order import Pattern
 
 EXTRINSIC_LIMIT = 127
 

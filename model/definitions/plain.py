@@ -5,10 +5,10 @@ from itertools import combinations, islice
 
 from numpy.typing import ArrayLike
 
-from . import gf2
-from .config import Config
+from .. import gf2
+from ..config import Config
+from ..order import Pattern, patterns
 from .frame import Frame, Result
-from .order import Pattern, patterns
 from .soft import extrinsic_llrs
 
 

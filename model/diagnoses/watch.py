@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import gf2
-from .codes.product import ProductCode
-from .config import Config
+from .. import gf2
+from ..codes.product import ProductCode
+from ..config import Config
 from .mismatch import SAMPLE_FRAMES, is_flat, mismatch
 
 # After this many flat frames with errors among their few weak positions, the rest are trusted.

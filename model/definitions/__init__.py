@@ -1,0 +1,1 @@
+"""What a frame must give, in forms that are short enough to check by eye."""

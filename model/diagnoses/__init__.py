@@ -1,0 +1,1 @@
+"""Warnings about a configuration, and about the frames that it is given."""

@@ -1,0 +1,1 @@
+"""The golden model: the same results, quickly."""

@@ -1,0 +1,1 @@
+"""What the decoder's ports carry, and what its manifest says."""
