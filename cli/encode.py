@@ -3,9 +3,10 @@
 import argparse
 import sys
 
-from ..model.files.frames import Shape, read_blocks
+from ..model.files.frames import read_blocks
+from ..model.files.shape import Shape
 from .bits import add_hex_options, bit_lines, hex_order
-from .options import add_code_options, code_from
+from .codes import add_code_options, code_from
 from .products import add_product_options, choose_components, product_from
 
 

@@ -4,7 +4,8 @@ import argparse
 import json
 
 from ..model.ports.describe import describe, noise_statement
-from .options import add_design_options, config_from, spans
+from .lists import spans
+from .options import add_design_options, config_from
 from .tables import printable
 
 

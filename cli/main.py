@@ -12,7 +12,7 @@ from orbgrand import __version__
 
 from ..model import OrbgrandError
 from . import board, decode, encode, generate, info, report, simulate, soak, verify
-from .options import families_help
+from .codes import families_help
 
 # Each command imports its heavy libraries only when it runs, so that --help answers at once.
 _COMMANDS = (generate, verify, soak, decode, encode, info, simulate, report, board)

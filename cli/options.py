@@ -2,22 +2,19 @@
 
 import argparse
 import logging
-from collections.abc import Callable, Sequence
-from itertools import groupby, product
+from collections.abc import Callable
+from itertools import product
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from ..model import Code, Config, InputError, load_code
+from ..model import Config, InputError
 from ..model.channel import CHANNELS
-from ..model.codes.catalogue import FAMILIES, family_of
 from ..model.config import BUS_WIDTHS, EMITS, ENGINES, FRAME_BUFFERS
 from ..model.diagnoses.advice import advice
-from ..model.files.alist import LISTS
-from ..model.loading import is_family
 from ..model.metrics import DEFAULT_BUDGET, DEFAULT_GUESS_SIZE, DEFAULT_MARGIN, METRICS
+from .codes import add_code_options, code_from
+from .lists import listed
 
-T = TypeVar("T")
-_READING = ("generator", "transpose", "variable", "alist_lists", "message_positions")
 _SWEPT = ("metric", "engine", "cores", "checkers", "constraints")
 _FIXED = (
     "constraint_rows",
@@ -38,58 +35,6 @@ _FIXED = (
     "min_gap",
     "false_accept",
 )
-
-
-def listed(kind: Callable[[str], T], example: str) -> Callable[[str], list[T]]:
-    """An argument type for comma-separated values."""
-
-    def parse(text: str) -> list[T]:
-        try:
-            return [kind(item.strip()) for item in text.split(",")]
-        except ValueError:
-            raise argparse.ArgumentTypeError(f"{text!r} is not a list such as {example}") from None
-
-    return parse
-
-
-def families_help() -> str:
-    """What CODE can be."""
-    lines = ["CODE is a matrix file (0/1 text, alist, .mtx, .qc, .npy, .npz, .mat) or a family:"]
-    for name, family in FAMILIES.items():
-        lines += [f"  {family.help}", "      " + "   ".join(f"{name}:{e}" for e in family.examples)]
-    return "\n".join(
-        [
-            *lines,
-            "Any family takes shorten=S, which drops S message bits, and parity=first or last.",
-            "The cyclic ones take order=high, where position 0 is the highest power, or order=low.",
-        ]
-    )
-
-
-def _positions(text: str) -> str | list[int]:
-    return text if text in ("first", "last") else listed(int, "first, last or 3,4,5,6")(text)
-
-
-def add_code_options(parser: argparse.ArgumentParser) -> None:
-    """Add CODE and the options that say how to read it."""
-    parser.add_argument("code", metavar="CODE", help="a family, such as ebch:128,106, or a file")
-    parser.epilog = families_help()
-    parser.add_argument(
-        "--scramble", metavar="0xBITS", help="every word is sent XORed with these n bits"
-    )
-    group = parser.add_argument_group("options for a CODE file")
-    group.add_argument("--generator", action="store_true", help="it holds G, not H")
-    group.add_argument(
-        "--transpose", action=argparse.BooleanOptionalAction, help="each of its rows is a position"
-    )
-    group.add_argument("--variable", metavar="NAME", help="the array to take, if it has several")
-    group.add_argument("--alist-lists", choices=LISTS, help="trust only these lists of an alist")
-    group.add_argument(
-        "--message-positions",
-        type=_positions,
-        metavar="WHERE",
-        help="first, last, or a list counted from 0",
-    )
 
 
 def add_design_options(parser: argparse.ArgumentParser, *, sweep: tuple[str, ...] = ()) -> None:
@@ -226,34 +171,6 @@ def verilog_from(args: argparse.Namespace) -> dict[str, Any]:
         return {"verilog": args.verilog.read_text(errors="replace"), "name": args.verilog.stem}
     except OSError as error:
         raise InputError(f"cannot read {args.verilog}: {error.strerror}") from None
-
-
-def spans(positions: Sequence[int]) -> str:
-    """Numbers as text, with each run as its ends."""
-    runs = (
-        [value for _, value in run]
-        for _, run in groupby(enumerate(positions), lambda x: x[1] - x[0])
-    )
-    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-
-
-def code_from(args: argparse.Namespace, *, uses_message: bool, spec: str | None = None) -> Code:
-    """CODE, or another. If its message matters and its file does not place it, say what is assumed.
-
-    Of a product's two codes, the options for a file apply to each that is one.
-    """
-    spec, reading = spec or args.code, {name: getattr(args, name) for name in _READING}
-    both = args.code, vars(args).get("column_code") or args.code
-    if is_family(spec) and not all(map(is_family, both)):
-        reading = {}
-    code = load_code(spec, scramble=args.scramble, **reading)
-    if uses_message and not code.encoder and not family_of(code):
-        logging.getLogger("orbgrand").warning(
-            "H does not say where the message is, so positions %s are assumed; "
-            "set them with --message-positions",
-            spans(code.message_positions or ()),
-        )
-    return code
 
 
 def configs_from(args: argparse.Namespace) -> list[Config]:

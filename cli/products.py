@@ -3,7 +3,7 @@
 import argparse
 
 from ..model import Code, InputError, ProductCode
-from .options import code_from
+from .codes import code_from
 
 
 def add_product_options(parser: argparse.ArgumentParser, *, decodes: bool) -> None:

@@ -4,7 +4,8 @@ import argparse
 from collections.abc import Sequence
 from dataclasses import replace
 
-from .options import add_channel, add_design_options, add_seed, configs_from, listed
+from .lists import listed
+from .options import add_channel, add_design_options, add_seed, configs_from
 from .tables import Column, Row, add_output_options, print_rows
 
 _COLUMNS = (

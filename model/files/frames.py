@@ -5,13 +5,14 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from ..errors import InputError
 from .arrays import Array, check_numeric, choose, read_arrays, read_data, read_header
 from .hexadecimal import BitOrder, hex_bits
+from .shape import Shape, other_form
 from .source import BLOCK_BYTES, Source, opened
 from .text import Row, bits_of, counts_up, number_of, read_tables
 
@@ -27,60 +28,9 @@ Blocks = Iterator[tuple[str, int, Array]]
 """``line`` or ``frame``, the number of the first, and a row for each."""
 
 
-class Shape(NamedTuple):
-    """What a frame holds.
-
-    Attributes:
-        n: How many values.
-        letter: What that number is called.
-        width: The bits of each value, if they are unsigned; 0 for LLRs.
-        hexadecimal: The bit order, if text holds the bits as bytes.
-    """
-
-    n: int
-    letter: str = "n"
-    width: int = 0
-    hexadecimal: BitOrder | None = None
-
-    @property
-    def bits(self) -> bool:
-        """Whether the values are 0 or 1, and so may be run together in text."""
-        return self.width == 1
-
-    @property
-    def unit(self) -> str:
-        """What one value is called."""
-        return "bit" if self.bits else "soft bit" if self.width else "LLR"
-
-    def __str__(self) -> str:
-        return f"{self.letter} = {self.n} {self.unit}s"
-
-    def faults(self, block: Array) -> Array:
-        """Which values are impossible."""
-        if self.bits:
-            return (block != 0) & (block != 1)
-        return ~((block >= 0) & (block <= 2**self.width - 1)) if self.width else block != block
-
-    def fault(self, value: float) -> str:
-        """What is wrong with such a value."""
-        if self.bits or value != value:
-            return "is not 0 or 1" if self.bits else "is NaN"
-        return f"is {value:g}, but --soft-bits {self.width} means 0 to {2**self.width - 1}"
-
-
-def _other_form(text: str, shape: Shape) -> str:
-    """The remedy, if a line that makes no frame is one in another notation."""
-    text = "".join(text.split())
-    if re.fullmatch(f"[01]{{{shape.n}}}", text):
-        return "; if they are bits, pass --hard" * (not shape.bits)
-    if re.fullmatch(f"(0x)?[0-9a-f]{{{-(-shape.n // 4)},{-(-shape.n // 8) * 2}}}", text, re.I):
-        return f"; if that is hexadecimal, pass {'--hard ' * (not shape.bits)}--hex"
-    return ""
-
-
 def _values(source: Source, row: Row, shape: Shape) -> Array:
     cells = bits_of(row) if shape.bits else row.cells
-    if len(cells) != shape.n and (remedy := _other_form("".join(row.cells), shape)):
+    if len(cells) != shape.n and (remedy := other_form("".join(row.cells), shape)):
         if shape.bits or len(cells) == 1:
             raise source.error(f"this line is no frame of {shape}{remedy}", row.line)
     try:
@@ -236,5 +186,5 @@ def read_blocks(
                 raise InputError(f"{source.name}, {unit} {first + row}: {problem}")
             yield block
         if empty:
-            remedy = _other_form(next(iter(source.titles.values()), ""), shape)
+            remedy = other_form(next(iter(source.titles.values()), ""), shape)
             raise source.error(f"there is no frame of {shape} in it{remedy}")

@@ -12,9 +12,10 @@ from ..channel import FULL_SCALE, Scale, levelled, product_level, quantise
 from ..config import Config
 from ..errors import InputError, check_range
 from .arrays import Array
-from .frames import File, Shape, raw_format, read_blocks
+from .frames import File, raw_format, read_blocks
 from .hexadecimal import BitOrder
 from .levels import as_singles, badly_scaled, one_sided
+from .shape import Shape
 
 # The frames that the warnings are judged on, unless they hold more than these values.
 _SAMPLE_FRAMES, _SAMPLE_VALUES = 200, 1 << 18

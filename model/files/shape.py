@@ -1,0 +1,58 @@
+"""What a frame in a file must hold, and what to say if it does not."""
+
+import re
+from typing import NamedTuple
+
+from .arrays import Array
+from .hexadecimal import BitOrder
+
+
+class Shape(NamedTuple):
+    """What a frame holds.
+
+    Attributes:
+        n: How many values.
+        letter: What that number is called.
+        width: The bits of each value, if they are unsigned; 0 for LLRs.
+        hexadecimal: The bit order, if text holds the bits as bytes.
+    """
+
+    n: int
+    letter: str = "n"
+    width: int = 0
+    hexadecimal: BitOrder | None = None
+
+    @property
+    def bits(self) -> bool:
+        """Whether the values are 0 or 1, and so may be run together in text."""
+        return self.width == 1
+
+    @property
+    def unit(self) -> str:
+        """What one value is called."""
+        return "bit" if self.bits else "soft bit" if self.width else "LLR"
+
+    def __str__(self) -> str:
+        return f"{self.letter} = {self.n} {self.unit}s"
+
+    def faults(self, block: Array) -> Array:
+        """Which values are impossible."""
+        if self.bits:
+            return (block != 0) & (block != 1)
+        return ~((block >= 0) & (block <= 2**self.width - 1)) if self.width else block != block
+
+    def fault(self, value: float) -> str:
+        """What is wrong with such a value."""
+        if self.bits or value != value:
+            return "is not 0 or 1" if self.bits else "is NaN"
+        return f"is {value:g}, but --soft-bits {self.width} means 0 to {2**self.width - 1}"
+
+
+def other_form(text: str, shape: Shape) -> str:
+    """The remedy, if a line that makes no frame is one in another notation."""
+    text = "".join(text.split())
+    if re.fullmatch(f"[01]{{{shape.n}}}", text):
+        return "; if they are bits, pass --hard" * (not shape.bits)
+    if re.fullmatch(f"(0x)?[0-9a-f]{{{-(-shape.n // 4)},{-(-shape.n // 8) * 2}}}", text, re.I):
+        return f"; if that is hexadecimal, pass {'--hard ' * (not shape.bits)}--hex"
+    return ""
