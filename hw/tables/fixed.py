@@ -1,10 +1,12 @@
 """The code and search limit of a decoder that is built for them."""
 
-from functools import partial
+from functools import partial, reduce
+from operator import and_
 from typing import Any
 
 from amaranth import Module
 
+from ...model import gf2
 from ..blocks.logic import chunks, register
 from ..blocks.storage import rom
 from .interface import CodeTables
@@ -22,6 +24,11 @@ class FixedCode(CodeTables):
             position = port.positions.payload.position
             column = table(f"by_position{core}", columns, layouts.column, read=position)
             self._answer(m, core, column, limit, config.checks.all_ones)
+            if config.cores > 1:
+                # Synthesis would give all cores one register for such a bit, and a wire across the
+                # part from it. The all-ones check makes one.
+                for bit in gf2.support(reduce(and_, columns)):
+                    m.d.comb += port.columns.payload.column[bit].eq(1)
 
         beats = [
             sum(column << (lane * layouts.column) for lane, column in enumerate(beat))
