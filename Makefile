@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CODE := ebch:128,106
 
-.PHONY: demo test test-long reproduce lint clean
+.PHONY: demo test test-long reproduce results lint clean
 
 .venv/installed: pyproject.toml
 	@echo "Installing orbgrand and its tools into .venv"
@@ -12,10 +12,9 @@ CODE := ebch:128,106
 	@touch $@
 
 demo: .venv/installed
-	$(BIN)/orbgrand report $(CODE) -p 0,1,2,3 --also solve --frames 300 --target none
-	$(BIN)/orbgrand generate $(CODE) --engine solve -o build/demo
-	$(BIN)/orbgrand verify $(CODE) --engine solve --verilog build/demo/orbgrand_128_106.v
-	$(BIN)/orbgrand report $(CODE) -p 3 --also solve --frames 300 --synth-only
+	$(BIN)/orbgrand generate $(CODE) --metric ml -o build/demo
+	$(BIN)/orbgrand verify $(CODE) --metric ml --verilog build/demo/orbgrand_128_106.v
+	$(BIN)/orbgrand report $(CODE) -p 0,1,2,3 --also solve --frames 300 --synth-only
 
 test: .venv/installed
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal --quiet -m "not long"
@@ -25,6 +24,10 @@ test-long: .venv/installed
 
 reproduce: .venv/installed
 	$(BIN)/python benchmarks/paper.py
+
+# All sections take hours. For some alone: make results SECTIONS="constraints soak"
+results: .venv/installed
+	$(BIN)/python benchmarks/results.py $(SECTIONS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

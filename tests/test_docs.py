@@ -1,5 +1,6 @@
 """The manual against the product."""
 
+import importlib
 import re
 import shlex
 
@@ -44,3 +45,16 @@ def test_links_lead_somewhere():
                 assert anchor in [
                     re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
                 ]
+
+
+def test_make_results_has_filled_every_block_and_rewrites_only_its_own(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    results = importlib.import_module("results")
+    blocks = results.BLOCK.findall(MANUAL)
+    assert {section for _, section, _, _ in blocks} == {*results.SECTIONS, ""}
+    assert all("|" in text for *_, text in blocks)
+    page = (
+        "a\n<!-- results: x; s, with t 1 -->\nold\n<!-- end -->\n<!-- results: y -->\n<!-- end -->"
+    )
+    new = results.filled(page, {"x": "\\1"}, "; s, with t 2")
+    assert new == page.replace("t 1 -->\nold", "t 2 -->\n\n\\1\n")

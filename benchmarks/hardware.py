@@ -1,0 +1,201 @@
+"""Cycles, area and clock rates. Each design is measured by one ``report`` command."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from measuring import EBCH, PLOTS, Blocks, Row, figure, remembered, rows, table
+from orbgrand.cli.plots import plot_report
+from orbgrand.hw import verilog
+from orbgrand.model import Config, load_code, noisy_frames
+from orbgrand.model.ports.describe import describe
+from orbgrand.model.ports.packets import packet
+from orbgrand.sim import RtlDecoder
+from orbgrand.sim.benches.traffic import Traffic
+from orbgrand.synth import implement
+
+LIBERTY = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib"  # Debian's qflow-tech-osu018.
+ML, SOLVE = "--metric ml", "--engine solve"
+WIDE = f"{ML} --llrs-per-beat 128 --checkers 2"
+GOLAY = f"golay:24,12 {ML} --llrs-per-beat 1"
+_FORMS = {
+    "dB": ("ebn0_db", "g"),
+    "queries": ("mean_queries", ",.1f"),
+    "cycles": ("mean_cycles", ",.2f"),
+    "latency": ("mean_latency", ",.0f"),
+    "LUTs": ("luts", ","),
+    "FFs": ("flip_flops", ","),
+    "RAMs": ("ram_blocks", ","),
+    "gates": ("gate_equivalents", ","),
+    "MHz": ("fmax_mhz", ".0f"),
+    "Mb/s": ("info_mbps", ",.1f"),
+}
+_AREA = ["LUTs", "FFs", "RAMs", "MHz"]
+_SPEED = ["dB", "cycles", "Mb/s"]
+
+
+def _cells(row: Row, columns: list[str]) -> list[str]:
+    return [figure(row[_FORMS[name][0]], _FORMS[name][1]) for name in columns]
+
+
+def _designs(heading: str, designs: dict[str, list[Row]], area: list[str], speed: list[str]) -> str:
+    """A line for each design and Eb/N0, with the design's name and area on its first."""
+
+    def lines() -> Iterator[list[str]]:
+        for name, points in designs.items():
+            head = [name, *_cells(points[0], area)]
+            for point in points:
+                yield [*head, *_cells(point, speed)]
+                head = [""] * len(head)
+
+    return table([heading, *area, *speed], lines())
+
+
+def _default(options: str) -> list[Row]:
+    return rows(f"report {EBCH} {options} --ebn0 4,4.5,5.5 --frames 20000 --breakdown")
+
+
+def _wide(cores: int) -> list[Row]:
+    design = f"{EBCH} {WIDE} --cores {cores} --target ecp5-85f"
+    return rows(f"report {design} --ebn0 4.5,5.5,7 --frames 200000")
+
+
+def _small(design: str) -> list[Row]:
+    return rows(f"report {design} --frames 20000")
+
+
+def _constrained(options: str) -> list[Row]:
+    return rows(f"report {EBCH} {options} --ebn0 4,5.5 --frames 3000")
+
+
+def constraints() -> Blocks:
+    designs = [f"-p {p}" for p in range(6)] + [f"{SOLVE} -p {p}" for p in (3, 6, 10, 14, 22)]
+    noisy, quiet = zip(*map(_constrained, designs), strict=True)
+    plot_report(noisy, str(PLOTS / "constraints.png"))
+    columns, lines = ["queries", "cycles", "LUTs", "MHz", "Mb/s"], []
+    for row, other in zip(noisy, quiet, strict=True):
+        gain = f"{noisy[0]['mean_cycles'] / row['mean_cycles']:.1f}"
+        more = gain, *_cells(row, ["FFs", "RAMs"]), *_cells(other, ["cycles", "Mb/s"])
+        lines.append([f"`{row['engine']}`", row["constraints"], *_cells(row, columns), *more])
+    headings = ["engine", "p", *columns]
+    return {
+        "constraints": table(
+            [*headings, "gain", "FFs", "RAMs", "cycles, 5.5 dB", "Mb/s, 5.5 dB"], lines
+        ),
+        "constraints-brief": table(headings, (lines[i][:7] for i in (0, 1, 2, 3, 5, -1))),
+    }
+
+
+def metrics() -> Blocks:
+    designs = {f"`{options}`": _default(options) for options in (SOLVE, "--metric llr", ML)}
+    stages = (stage.values() for stage in _default(ML)[0]["stages"])
+    return {
+        "metrics": _designs("options", designs, _AREA, [*_SPEED, "latency"]),
+        "stages": table(["stage", *_AREA[:3]], map(list, stages)),
+    }
+
+
+def checkers() -> Blocks:
+    designs = {"-p 2": _constrained("-p 2"), "-p 2 --checkers 4": _constrained("-p 2 --checkers 4")}
+    designs |= {each: _default(each) for each in (ML, f"{ML} --checkers 2", f"{ML} --checkers 4")}
+    at_4_db = {f"`{options}`": points[:1] for options, points in designs.items()}
+    return {"checkers": _designs("options", at_4_db, _AREA, _SPEED)}
+
+
+def cores() -> Blocks:
+    designs = {str(count): _wide(count) for count in (1, 4, 8)}
+    return {"cores": _designs("cores", designs, _AREA, [*_SPEED, "latency"])}
+
+
+def best() -> Blocks:
+    designs = {
+        "default, on an ECP5-25F": _default(ML)[2:],
+        "128 LLRs a clock, one core, ECP5-85F": _wide(1)[2:],
+        "128 LLRs a clock, eight cores, ECP5-85F": _wide(8)[:2],
+    }
+    return {"best": _designs("`--metric ml`", designs, ["LUTs", "MHz"], _SPEED)}
+
+
+@remembered
+def _encoder(spec: str) -> list[Any]:
+    used = implement(verilog(Config(load_code(spec)), name="dut", top="encoder"), "dut")
+    return [f"`{spec}`", used.luts, used.flip_flops, figure(used.fmax_mhz, ".0f")]
+
+
+def small() -> Blocks:
+    designs = (
+        f"{GOLAY} --target xc7",
+        GOLAY,
+        f"bch:63,45 {ML}",
+        f"{EBCH} {ML} --llr-bits 4 --llrs-per-beat 1 --frame-buffers 2 --target ice40-hx8k",
+        "ebch:32,26 --soft-output --max-weight 20",
+    )
+    return {
+        "small": _designs("design", {f"`{each}`": _small(each) for each in designs}, _AREA, _SPEED),
+        "encoders": table(["code", "LUTs", "FFs", "MHz"], map(_encoder, (EBCH, "capolar:128,105"))),
+    }
+
+
+def programmable() -> Blocks:
+    designs = {
+        f"`{each} --programmable`": _default(f"{each} --programmable") for each in (SOLVE, ML)
+    }
+    return {"programmable": _designs("options", designs, _AREA, _SPEED)}
+
+
+def cells() -> Blocks:
+    designs = (GOLAY, f"{EBCH} {ML} --frame-buffers 4", f"{EBCH} {SOLVE} --frame-buffers 2")
+    measured = {f"`{each}`": _small(f"{each} --ebn0 5.5 --liberty {LIBERTY}") for each in designs}
+    return {"cells": _designs("design", measured, ["gates", "FFs", "MHz"], _SPEED)}
+
+
+@remembered
+def _synthesized(spec: str, options: dict[str, Any]) -> list[Any]:
+    text = verilog(Config(load_code(spec), **options), name="dut")
+    used = implement(text, "dut", target="ecp5-85f", route=False)
+    return [used.luts, used.flip_flops, used.ram_blocks]
+
+
+def growth() -> Blocks:
+    codes = [f"ebch:{1 << m},{(1 << m) - 2 * m - 1}" for m in range(5, 11)]
+    lines = (
+        [
+            f"`{spec}`",
+            *_synthesized(spec, {"metric": "ml"}),
+            *_synthesized(spec, {"engine": "solve"}),
+        ]
+        for spec in codes
+    )
+    headings = [f"{name}: {unit}" for name in ("`ml`", "`solve`") for unit in _AREA[:3]]
+    return {"growth": table(["code", *headings], lines)}
+
+
+@remembered
+def _paced(options: dict[str, Any], points: list[tuple[float, int]]) -> list[list[Any]]:
+    """For each Eb/N0 and period, what becomes of frames that arrive at that pace."""
+    config, frames, lines = Config(load_code(EBCH), metric="ml", **options), 30_000, []
+    rtl, bound = RtlDecoder(config), describe(config)["worst_case_latency"]
+    design = [config.llrs_per_beat, config.cores, config.max_cycles]
+    for ebn0_db, period in points:
+        sent, llrs = noisy_frames(config.code, ebn0_db, frames)
+        results = rtl.stream((packet(config, each) for each in llrs), Traffic(period=period))
+        held_up = results.arrived >= np.arange(frames) * period + config.beats
+        marks = held_up, results.late, (results.words != sent).any(axis=1)
+        latency = int((results.departed - results.arrived).max())
+        lines.append(
+            [*design, ebn0_db, period, *(f"{m.mean():.2g}" for m in marks), latency, bound]
+        )
+    return lines
+
+
+def steady() -> Blocks:
+    lines = _paced({}, [(5.5, 24), (4.5, 64)])
+    lines += _paced({"max_cycles": 63}, [(5.5, 64), (4.5, 64), (-100, 64)])
+    lines += _paced({"max_cycles": 255, "cores": 4}, [(4.5, 64), (-100, 64)])
+    lines += _paced({"llrs_per_beat": 128, "cores": 4, "checkers": 2}, [(5.5, 3), (4.5, 12)])
+    headings = "L,cores,deadline,dB,period,held up,late,BLER,most latency,its bound"
+    return {"steady": table(headings.split(","), lines)}
+
+
+SECTIONS = (constraints, metrics, checkers, cores, best, steady, small, programmable, cells, growth)

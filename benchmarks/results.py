@@ -1,0 +1,75 @@
+"""Measures the manual's tables and plots, and writes them in place.
+
+Every figure is cached as it ends, so the same command goes on after an interruption.
+"""
+
+import argparse
+import re
+from collections import defaultdict
+from collections.abc import Callable
+
+from filelock import FileLock
+
+import error_rates
+import hardware
+import paper
+import software
+from measuring import ROOT, Blocks, table, tool_versions
+from orbgrand.system.cache import cache_root
+from orbgrand.system.writing import write_files
+
+SECTIONS: dict[str, Callable[[], Blocks]] = {
+    section.__name__: section
+    for module in (hardware, error_rates, paper, software)
+    for section in module.SECTIONS
+}
+PAGES = [path.resolve() for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))]
+BLOCK = re.compile(r"<!-- results: ([\w-]+)(?:; (\w+), with (.*))? -->\n((?s:.*?))<!-- end -->")
+"""A block's name, the section and the tools that measured it, and its text."""
+
+
+def filled(page: str, blocks: Blocks, origin: str) -> str:
+    """A page with these blocks in their places."""
+
+    def block(old: re.Match[str]) -> str:
+        if old[1] not in blocks:
+            return old[0]
+        return f"<!-- results: {old[1]}{origin} -->\n\n{blocks[old[1]]}\n\n<!-- end -->"
+
+    return BLOCK.sub(block, page)
+
+
+def tools_table(text: str) -> str:
+    """Which sections each set of tools measured."""
+    sections: dict[str, set[str]] = defaultdict(set)
+    for _, section, tools, _ in BLOCK.findall(text):
+        sections[tools] |= {f"`{section}`"}
+    lines = ([tools, ", ".join(sorted(names))] for tools, names in sections.items() if tools)
+    return table(["tools", "sections"], lines)
+
+
+def publish(section: str, blocks: Blocks) -> None:
+    """Write a section's blocks. Other sections may be running beside it."""
+    with FileLock(cache_root() / "pages.lock"):
+        origin = f"; {section}, with {tool_versions()}"
+        pages = {path: filled(path.read_text(), blocks, origin) for path in PAGES}
+        text = "".join(pages.values())
+        if lost := blocks.keys() - {name for name, *_ in BLOCK.findall(text)}:
+            raise SystemExit(f"the manual has no place for {', '.join(sorted(lost))}")
+        tools = {"tools": tools_table(text)}
+        write_files({path: filled(page, tools, "") for path, page in pages.items()})
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)} (default: all)")
+    chosen = parser.parse_args().sections or SECTIONS
+    if unknown := [name for name in chosen if name not in SECTIONS]:
+        parser.error(f"there is no section {unknown[0]}; choose from {', '.join(SECTIONS)}")
+    for name in chosen:
+        publish(name, SECTIONS[name]())
+        print(f"{name}: written", flush=True)
+
+
+if __name__ == "__main__":
+    main()
