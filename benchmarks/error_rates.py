@@ -52,7 +52,7 @@ def _save(picture: Figure, name: str) -> None:
     for axes in picture.axes:
         axes.set(xlabel="Eb/N0, dB", ylabel="block error rate")
         axes.grid(which="both", alpha=0.25)
-        axes.legend(fontsize="small")
+        axes.legend(loc="lower left", fontsize="small")
     picture.savefig(PLOTS / name, dpi=100)
 
 
