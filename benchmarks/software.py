@@ -2,8 +2,10 @@
 
 import subprocess
 import tempfile
-import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from timeit import timeit
 
 import numpy as np
 
@@ -23,7 +25,7 @@ SOAKS = {
     "ebch:64,51 --budget 1000 --checkers 2 --llrs-per-beat 16": 600_000,
     "ebch:64,57 --soft-output --max-weight 16": 100_000,
 }
-_FRAMES, _EBN0_DB = 400_000, 4.5
+_FRAMES, _EBN0_DB, _ROUNDS = 400_000, 4.5, 5
 
 
 @remembered
@@ -38,26 +40,31 @@ def soak() -> Blocks:
     return {"soak": table(["design", "frames"], [*lines, ["all", sum(SOAKS.values())]])}
 
 
+def _runs(metric: str, files: list[Path]) -> list[Callable[[], object]]:
+    """The Monte Carlo, and ``decode`` on each file."""
+    config, words = Config(load_code(EBCH), metric=metric), command(f"decode {EBCH}")
+    decode = partial(subprocess.run, capture_output=True, check=True)
+    return [
+        partial(simulate, [config], [_EBN0_DB], frames=_FRAMES, workers=1),
+        *(partial(decode, [*words, "--metric", metric, file]) for file in files),
+    ]
+
+
 @remembered
-def _rates(metric: str) -> list[float]:
-    """Frames a second of the Monte Carlo, and of ``decode`` on an array and on text."""
-    config = Config(load_code(EBCH), metric=metric)
-    simulate([config], [_EBN0_DB], frames=1)  # Compiles, if it has to.
-    start = time.perf_counter()
-    simulate([config], [_EBN0_DB], frames=_FRAMES, workers=1)
-    seconds, llrs = [time.perf_counter() - start], noisy_frames(config.code, _EBN0_DB, _FRAMES)[1]
+def _rates(metrics: tuple[str, ...]) -> list[list[int]]:
+    """Each metric's frames a second. They take turns, so that a busy spell favours none."""
+    llrs = noisy_frames(load_code(EBCH), _EBN0_DB, _FRAMES)[1]
     with tempfile.TemporaryDirectory() as folder:
         np.save(array := Path(folder, "frames.npy"), llrs)
         np.savetxt(text := Path(folder, "frames.csv"), llrs, "%d", ",")
-        for file in (array, text):
-            start, words = time.perf_counter(), command(f"decode {EBCH} --metric {metric}")
-            subprocess.run([*words, file], capture_output=True, check=True)
-            seconds.append(time.perf_counter() - start)
-    return [int(round(_FRAMES / each, -3)) for each in seconds]
+        runs = [_runs(metric, [array, text]) for metric in metrics]
+        rounds = [[[timeit(run, number=1) for run in row] for row in runs] for _ in range(_ROUNDS)]
+    return (_FRAMES / np.min(rounds, axis=0)).round(-3).astype(int).tolist()
 
 
 def speed() -> Blocks:
-    lines = ([f"`{metric}`", *_rates(metric)] for metric in ("logistic", "llr", "ml"))
+    metrics = "logistic", "llr", "ml"
+    lines = ([f"`{name}`", *rates] for name, rates in zip(metrics, _rates(metrics), strict=True))
     return {
         "speed": table(["metric", "`simulate`", "`decode` of `.npy`", "`decode` of text"], lines)
     }
