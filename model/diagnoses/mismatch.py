@@ -176,6 +176,25 @@ def _remedy(judge: _Judge | _HardJudge, code: Code, llrs: NDArray[np.int8], flip
     return advice
 
 
+def _out_of_reach(code: Code, llrs: NDArray[np.int8], near: NDArray[np.bool_]) -> str:
+    """Whether no more frames can be corrected than by luck. Two flips mend the ``near`` ones."""
+    n, k = code.n, code.k
+    guessed = 2 if k <= 256 else 1
+    config = Config(code, metric="ml", guess_size=guessed)
+    reach, seen = max(2, (geometry_of(config).distance - 1) // 2), 1.0
+    if reach > 2:
+        # A test of the code's full reach has more errors in every frame. A quick search sees
+        # the share of them that leave few in the message bits.
+        frames = (Frame.receive(config, np.where(each < 0, -1, 1)) for each in llrs)
+        near = near | [len(search(config, frame).kept[0]) <= reach for frame in frames]
+        ways = (math.comb(k, g) * math.comb(n - k, reach - g) for g in range(guessed + 1))
+        seen = sum(ways) / math.comb(n, reach)
+    luck = seen * sum(math.comb(n, flips) for flips in range(reach + 1)) / 2 ** (n - k)
+    if near.any() and _evidence(near / min(luck, 0.5), max(0.5, 1 - seen)) > -_SUSPICIOUS:
+        return ""
+    return f": few or none seem to be within {reach} flips of a codeword"
+
+
 def _hard_causes(code: Code, llrs: NDArray[np.int8], flip: str) -> str:
     """Hard decisions do not tell how noisy they are, so few errors and many are both tried."""
     judges = [_HardJudge(llrs, errors) for errors in (0.001, 1)]
@@ -185,15 +204,10 @@ def _hard_causes(code: Code, llrs: NDArray[np.int8], flip: str) -> str:
     for judge in judges:
         if advice := _remedy(judge, code, llrs, flip):
             return f"; they fit if you {advice}"
-    if len(llrs) < _FEW_FRAMES or counts.any():
+    near = counts.sum(axis=1) > 0
+    if len(llrs) < _FEW_FRAMES or near.mean() >= 0.5:
         return ""
-    # A test of the code's full reach has more errors than those in every frame.
-    config = Config(code, metric="ml", guess_size=2 if code.k <= 256 else 1)
-    reach = max(2, (geometry_of(config).distance - 1) // 2)
-    frames = (Frame.receive(config, np.where(each < 0, -1, 1)) for each in llrs)
-    if reach > 2 and any(len(search(config, frame).kept[0]) <= reach for frame in frames):
-        return ""
-    return f": none seems to be within {reach} flips of a codeword"
+    return _out_of_reach(code, llrs, near)
 
 
 def _soft_causes(config: Config, llrs: NDArray[np.int8], flip: str) -> str:

@@ -114,6 +114,15 @@ def test_hard_decisions_of_another_code_are_noticed_and_honest_ones_are_not():
             assert mismatch(Config(load_code(spec)), hard(spec, ebn0_db)) is None
 
 
+def test_one_lucky_frame_hides_no_noise_and_errors_at_full_reach_are_no_noise():
+    config, rng = Config(EBCH, metric="ml"), np.random.default_rng(0)
+    words = noisy_frames(EBCH, 9, 32)[0].astype(np.int8)
+    noise = np.vstack([words[:1], rng.integers(2, size=(31, EBCH.n), dtype=np.int8)])
+    assert mismatch(config, 9 - 18 * noise).endswith("3 flips of a codeword")
+    errors = rng.permuted(np.tile(np.arange(EBCH.n) < 3, (32, 1)), axis=1)
+    assert mismatch(config, 9 - 18 * (words ^ errors)) is None
+
+
 @pytest.mark.parametrize("form", ["packed", "split", "hex", "bytes"])
 def test_bits_with_three_errors(run, form):
     bits = np.array([list(word) for word in SENT.split()], np.uint8)
