@@ -58,7 +58,9 @@ def test_a_report_has_cycles_resources_and_rates(orbgrand):
     for key in ("luts", "flip_flops", "ram_blocks"):
         assert sum(stage[key] for stage in stages.values()) == noisy[key]
     # The ports have 8 + 2 bits in and 8 + 2 out, less those that nothing reads or that are fixed.
-    assert 10 < stages["port registers"]["flip_flops"] < 40 and stages["core/sorter"]["luts"] > 50
+    assert 10 < stages["port registers"]["flip_flops"] < 40
+    # The sorter is one of the tiny design's handful of large stages.
+    assert 0.05 < stages["core/sorter"]["luts"] / noisy["luts"] < 0.5
     table = csv.DictReader(orbgrand(*command, "--breakdown", "--csv").out.splitlines())
     assert [row["stage"] for row in table] == list(stages)
 
