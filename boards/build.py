@@ -61,14 +61,19 @@ def _run_script(folder: Path, commands: dict[str, list[str]]) -> None:
     run_tool("the build", ["sh", f"build_{_NAME}.sh"], cwd=folder, env=environment)
 
 
-def _run_flow(folder: Path, router: str, packer: str) -> str:
-    """Count the cells, then make the bitstream if they fit. Return nextpnr's log."""
+def _run_flow(folder: Path, router: str, packer: str, *, count_first: bool) -> str:
+    """Make the bitstream if the cells fit, and return nextpnr's log.
+
+    Only the iCE40's placer needs the cells counted first. For an ECP5 that step would crash, as
+    the script has nextpnr write out the cells that it has not placed.
+    """
     synthesize, route, pack = map(tools.prepare, ("yosys", router, packer))
     skip = [sys.executable, "-c", ""]
     log = folder / f"{_NAME}.tim"
     log.touch()
     try:
-        _run_script(folder, {"yosys": synthesize, router: [*route, PACK_ONLY], packer: skip})
+        count = [*route, PACK_ONLY] if count_first else skip
+        _run_script(folder, {"yosys": synthesize, router: count, packer: skip})
         if not shortfall_in(log.read_text()):
             _run_script(folder, {"yosys": skip, router: route, packer: pack})
     except ToolError:
@@ -110,7 +115,7 @@ def build_bitstream(
     logging.getLogger("orbgrand").info("synthesizing, placing and routing; this takes minutes")
     with tempfile.TemporaryDirectory(prefix="orbgrand-") as scratch:
         platform.build(top, name=_NAME, do_build=False, **options).extract(scratch)
-        log = _run_flow(Path(scratch), *needed)
+        log = _run_flow(Path(scratch), *needed, count_first=not ecp5)
         bits = Path(scratch, bitstream).read_bytes()
     manifest = {
         "format_version": MANIFEST_VERSION,
