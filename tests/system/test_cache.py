@@ -28,7 +28,7 @@ def python(*words, cwd, **changes):
 
 def test_an_upgrade_of_what_a_kernel_imports_compiles_it_anew(tmp_path):
     shutil.copytree(ROOT / ".links" / "orbgrand", tmp_path / "orbgrand")
-    soft = tmp_path / "orbgrand" / "model" / "soft.py"
+    soft = tmp_path / "orbgrand" / "model" / "definitions" / "soft.py"
     assert python("-c", SOFT_VALUES, cwd=tmp_path)[0] == "127\n"
     soft.write_text(soft.read_text().replace("EXTRINSIC_LIMIT = 127", "EXTRINSIC_LIMIT = 63"))
     assert python("-c", SOFT_VALUES, cwd=tmp_path)[0] == "63\n"
