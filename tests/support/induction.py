@@ -21,6 +21,9 @@ module powered(input clk, reset, input [{inputs}:0] free, output [{outputs}:0] s
   assign seen = on ? raw : 0;
 endmodule
 """
+# -t leaves a register free until a rule is seen to need it, which spares the solver the data path.
+# With -nc, which generalises harder, that turns minutes into seconds for any seed tried.
+INDUCTION = "pdr -t -nc"
 
 
 class Rules:
@@ -102,7 +105,7 @@ def prove(build, clocks=None):
         options = {"cwd": folder, "capture_output": True, "text": True}
         return subprocess.run(["berkeley-abc", "-c", steps], **options).stdout
 
-    verdict = check(0, "scorr; dc2; " + (f"bmc3 -F {clocks}" if clocks else "pdr"))
+    verdict = check(0, "scorr; dc2; " + (f"bmc3 -F {clocks}" if clocks else INDUCTION))
     passed = f"No output asserted in {clocks} frames" if clocks else "Property proved"
     assert passed in verdict or "was asserted" in verdict, verdict
     if "was asserted" in verdict:
