@@ -95,6 +95,7 @@ def test_the_command_decodes_on_a_board_and_refuses_another_configuration(orbgra
     assert wrong.status == 2 and "built for another configuration" in wrong.err
 
 
+@pytest.mark.long
 def test_the_link_regains_step_after_any_kind_of_damage():
     # The request is END, two bytes of CRC, seven LLRs and END.
     faults = [

@@ -15,45 +15,35 @@ import psutil
 import pytest
 
 from orbgrand.cli.tables import Column, csv_table, markdown_table, text_table
-from orbgrand.synth import implement
 from support import needs
 
 TINY = ["ebch:8,4", "--budget", "12", "--llrs-per-beat", "1", "--llr-bits", "3"]
+REPORT = ["report", *TINY, "-p", "1", "--ebn0", "0,6", "--frames", "300"]
 OSU018 = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
-COUNTER = """
-module counter(clk, step, total);
-  input clk;
-  input [15:0] step;
-  output [15:0] total;
-  reg [15:0] total;
-  reg [15:0] history [0:%d];
-  reg [15:0] old;
-  always @(posedge clk) begin
-    total <= total + old;
-    old <= history[step];
-    history[total] <= step;
-  end
-endmodule
-"""
 
 
-def test_a_report_has_cycles_resources_and_rates(orbgrand):
-    command = ["report", *TINY, "-p", "1", "--ebn0", "0,6", "--frames", "300"]
-    result = orbgrand(*command, "--json", "--plot", "plot.png")
-    noisy, quiet = json.loads(result.out)
-    assert noisy["mean_cycles"] > quiet["mean_cycles"] >= 8 and "[3/3]" in result.err
+def test_a_report_counts_more_cycles_in_more_noise(orbgrand):
+    noisy, quiet = json.loads(orbgrand(*REPORT, "--target", "none", "--json").out)
+    assert noisy["mean_cycles"] > quiet["mean_cycles"] >= 8
     assert noisy["mean_cycles"] < noisy["p99_cycles"] <= noisy["highest_cycles"]
+
+
+@pytest.mark.long
+def test_a_report_has_resources_and_rates(orbgrand):
+    result = orbgrand(*REPORT, "--json", "--plot", "plot.png")
+    noisy, _ = json.loads(result.out)
+    assert "[3/3]" in result.err
     assert 200 < noisy["luts"] < 3000 and noisy["flip_flops"] > 100 and noisy["fits"]
     assert noisy["info_mbps"] == pytest.approx(4 * noisy["fmax_mhz"] / noisy["mean_cycles"])
     assert noisy["mbps_per_klut"] == pytest.approx(1000 * noisy["info_mbps"] / noisy["luts"])
     assert Path("plot.png").read_bytes().startswith(b"\x89PNG")
 
-    [row, _] = csv.DictReader(orbgrand(*command, "--csv").out.splitlines())
+    [row, _] = csv.DictReader(orbgrand(*REPORT, "--csv").out.splitlines())
     assert float(row["mean_cycles"]) == noisy["mean_cycles"]
-    quick = orbgrand(*command, "--synth-only", "--markdown", "--plot", "plot.svg").out
+    quick = orbgrand(*REPORT, "--synth-only", "--markdown", "--plot", "plot.svg").out
     assert "no clock figure" in quick and "| LUTs |" in quick and "MHz" not in quick
 
-    [row, _] = json.loads(orbgrand(*command, "--breakdown", "--json").out)
+    [row, _] = json.loads(orbgrand(*REPORT, "--breakdown", "--json").out)
     stages = {stage["stage"]: stage for stage in row["stages"]}
     for key in ("luts", "flip_flops", "ram_blocks"):
         assert sum(stage[key] for stage in stages.values()) == noisy[key]
@@ -61,7 +51,7 @@ def test_a_report_has_cycles_resources_and_rates(orbgrand):
     assert 10 < stages["port registers"]["flip_flops"] < 40
     # The sorter is one of the tiny design's handful of large stages.
     assert 0.05 < stages["core/sorter"]["luts"] / noisy["luts"] < 0.5
-    table = csv.DictReader(orbgrand(*command, "--breakdown", "--csv").out.splitlines())
+    table = csv.DictReader(orbgrand(*REPORT, "--breakdown", "--csv").out.splitlines())
     assert [row["stage"] for row in table] == list(stages)
 
 
@@ -77,30 +67,6 @@ def test_a_sweep_gives_the_gain_over_no_constraints(orbgrand):
     assert len({row["bler"] for row in rows}) == 1
 
 
-def test_ice40_is_routed_inside_a_harness():
-    result = implement(COUNTER % 255, "counter", target="ice40-up5k")
-    assert result.ram_blocks == 1 and result.flip_flops >= 48 and 20 < result.fmax_mhz < 300
-
-
-def test_a_path_from_a_port_sets_the_clock_rate():
-    deep = "module deep(input clk, input [19:0] a, output reg y); reg z; always @(posedge clk) "
-    deep += "begin z <= a[19:10] / a[3:0] == a[9:0]; y <= z; end endmodule"
-    result = implement(deep, "deep")
-    assert result.port_registers and "include a register for each port" in result.note
-    assert result.flip_flops == 20 + 2 + 1 and result.fmax_mhz < 100
-
-
-def test_a_design_that_does_not_fit_says_by_how_much():
-    result = implement(COUNTER % 8191, "counter", target="ice40-up5k")
-    assert not result.fits and result.fmax_mhz is None
-    assert result.note == "does not fit: 32 block RAMs of 30 (2 too many)"
-
-
-def test_xilinx_counts():
-    result = implement(COUNTER % 2047, "counter", target="xc7")
-    assert result.ram_blocks == 2 and result.luts >= 16 and "no clock figure" in result.note
-
-
 @pytest.mark.long
 def test_standard_cells(orbgrand):
     needs(OSU018.exists() and shutil.which("sta"), "qflow-tech-osu018 or opensta")
@@ -112,6 +78,7 @@ def test_standard_cells(orbgrand):
     assert 250 < row["fmax_mhz"] < 1500  # Without buffers on its flip-flops it is far slower.
 
 
+@pytest.mark.long
 def test_an_interrupt_stops_the_tools_and_keeps_no_half_result(tmp_path):
     command = [sys.executable, "-m", "orbgrand", "report", *TINY, "--target", "none"]
     environment = os.environ | {"ORBGRAND_CACHE": str(tmp_path)}

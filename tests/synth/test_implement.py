@@ -1,0 +1,47 @@
+"""Synthesis and routing for each family, on modules whose resources are known."""
+
+import pytest
+
+from orbgrand.synth import implement
+
+pytestmark = pytest.mark.long  # The tools compile themselves on first use, for over a minute.
+
+COUNTER = """
+module counter(clk, step, total);
+  input clk;
+  input [15:0] step;
+  output [15:0] total;
+  reg [15:0] total;
+  reg [15:0] history [0:%d];
+  reg [15:0] old;
+  always @(posedge clk) begin
+    total <= total + old;
+    old <= history[step];
+    history[total] <= step;
+  end
+endmodule
+"""
+
+
+def test_ice40_is_routed_inside_a_harness():
+    result = implement(COUNTER % 255, "counter", target="ice40-up5k")
+    assert result.ram_blocks == 1 and result.flip_flops >= 48 and 20 < result.fmax_mhz < 300
+
+
+def test_a_path_from_a_port_sets_the_clock_rate():
+    deep = "module deep(input clk, input [19:0] a, output reg y); reg z; always @(posedge clk) "
+    deep += "begin z <= a[19:10] / a[3:0] == a[9:0]; y <= z; end endmodule"
+    result = implement(deep, "deep")
+    assert result.port_registers and "include a register for each port" in result.note
+    assert result.flip_flops == 20 + 2 + 1 and result.fmax_mhz < 100
+
+
+def test_a_design_that_does_not_fit_says_by_how_much():
+    result = implement(COUNTER % 8191, "counter", target="ice40-up5k")
+    assert not result.fits and result.fmax_mhz is None
+    assert result.note == "does not fit: 32 block RAMs of 30 (2 too many)"
+
+
+def test_xilinx_counts():
+    result = implement(COUNTER % 2047, "counter", target="xc7")
+    assert result.ram_blocks == 2 and result.luts >= 16 and "no clock figure" in result.note
