@@ -16,7 +16,7 @@ from orbgrand.cli import backends as command
 from orbgrand.model import Config, InputError, read_llrs
 from orbgrand.model.ports.status import answer
 from orbgrand.sim import decode_frames
-from support import EBCH, EXPECTED, LLRS, VECTORS, damaged, saved, text
+from support import EBCH, EXPECTED, LLRS, VECTORS, damaged, long, saved, text
 
 FRAMES = LLRS[-7:].astype(int)
 WORDS = [row["word"] for row in EXPECTED[-7:]]
@@ -107,7 +107,7 @@ def test_a_few_frames_do_not_wait_for_a_compiler():
     assert done.returncode == 0 and done.stdout.split() == WORDS
 
 
-@pytest.mark.parametrize("backend", ["model", "rtl"])
+@pytest.mark.parametrize("backend", ["model", long("rtl")])
 def test_soft_output_follows_the_word(orbgrand, backend):
     options = "--soft-output", "--max-weight", "20", "--backend", backend
     result = orbgrand("decode", "ebch:32,26", VECTORS / "ebch_32_26.llr.csv", *options)

@@ -26,6 +26,7 @@ from support import (
     awkward_codes,
     frames,
     llr_configs,
+    long,
     metrics_of_all_codewords,
     text,
 )
@@ -62,7 +63,7 @@ DECODERS = {
 }
 
 
-@pytest.mark.parametrize("decoder", DECODERS)
+@pytest.mark.parametrize("decoder", ["plain", "golden", "compiled", long("verilog")])
 @pytest.mark.parametrize("name", REFERENCES)
 def test_every_reference_vector(name, decoder):
     llrs = np.loadtxt(VECTORS / f"{name.split('.')[0]}.llr.csv", delimiter=",", dtype=np.int8)
@@ -122,6 +123,7 @@ def test_a_lone_error_past_rank_d_less_one_can_lose_to_lighter_magnitudes():
     assert not lone_rank(Frame.receive(config, llrs), Geometry(config).triage_reach)
 
 
+@pytest.mark.long
 @settings(max_examples=6, phases=[Phase.generate])
 @given(llr_configs())
 def test_random_designs_follow_the_model_on_every_clock(config):

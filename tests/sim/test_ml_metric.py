@@ -28,6 +28,7 @@ from support import (
     VECTORS,
     awkward_codes,
     frames,
+    long,
     metrics_of_all_codewords,
     ml_configs,
     random_code,
@@ -53,7 +54,7 @@ def test_the_compiled_decoder_gives_every_reference_vector_and_its_lead(gap):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, pytest.param({"min_gap": 23, "checkers": 3, "llrs_per_beat": 64}, marks=pytest.mark.long)],
+    [{}, long({"min_gap": 23, "checkers": 3, "llrs_per_beat": 64})],
     ids=str,
 )
 def test_the_verilog_gives_every_reference_vector(options):
@@ -153,10 +154,8 @@ def test_the_heaviest_possible_winner_fits_the_status_word():
     [
         (0, {}),
         (6, {"cores": 2}),
-        pytest.param(0, {"frame_buffers": 2}, marks=pytest.mark.long),
-        pytest.param(
-            0, {"cores": 2, "llrs_per_beat": 32, "frame_buffers": 32}, marks=pytest.mark.long
-        ),
+        long(0, {"frame_buffers": 2}),
+        long(0, {"cores": 2, "llrs_per_beat": 32, "frame_buffers": 32}),
     ],
 )
 def test_a_deadline_bounds_the_latency_and_a_cut_search_proves_no_gap(gap, design):

@@ -26,6 +26,11 @@ def text(bits):
     return "".join(map(str, bits))
 
 
+def long(*values):
+    """Parameters of a case that only ``make test-long`` runs."""
+    return pytest.param(*values, marks=pytest.mark.long)
+
+
 def needs(found, what):
     """System tools take root to install, so only long tests use them, and only CI insists."""
     if not found:

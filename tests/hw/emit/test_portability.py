@@ -18,7 +18,7 @@ from orbgrand.model.ports.packets import packet
 from orbgrand.sim.benches.standalone import standalone_bench
 from orbgrand.sim.benches.verilator import run_verilator
 from orbgrand.synth import TARGETS, tools
-from support import EBCH, LLRS, needs_icarus
+from support import EBCH, LLRS, long, needs_icarus
 
 CODE = load_code("bch:31,21,shorten=12")
 DESIGNS = {
@@ -64,7 +64,9 @@ def colliding(text, value):
     return text
 
 
-@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize(
+    "design", [each if each in ("filter", "solve", "ml") else long(each) for each in DESIGNS]
+)
 def test_lint_is_clean(tmp_path, design):
     text = verilog(DESIGNS[design], name="core", asic=True)
     (tmp_path / "core.v").write_text(text)
@@ -156,6 +158,7 @@ def test_fusesoc_runs_the_bench(tmp_path):
     assert done.returncode == 0 and "PASS: 16 frames" in done.stdout, done.stderr
 
 
+@pytest.mark.long
 def test_files_are_the_same_in_any_folder_and_with_any_hash_seed(tmp_path):
     def run(seed):
         (folder := tmp_path / seed).mkdir()

@@ -11,7 +11,7 @@ from orbgrand.model.ports.packets import packet
 from orbgrand.sim import RtlDecoder, verify
 from orbgrand.sim.benches.traffic import Traffic
 from orbgrand.sim.benches.verification import cosimulate
-from support import EBCH, EXPECTED, LLRS, random_code, text
+from support import EBCH, EXPECTED, LLRS, long, random_code, text
 
 SWEEP = {
     "n4": Config(random_code(4, 3), constraints=0, llrs_per_beat=16),
@@ -52,20 +52,9 @@ SWEEP = {
     ("name", "simulator"),
     [
         *((name, "amaranth") for name in SWEEP),
-        *((name, "verilator") for name in ("p0", "solve", "ml")),
-        *(
-            pytest.param(name, "verilator", marks=pytest.mark.long)
-            for name in (
-                "n4",
-                "all-ones",
-                "solve-p5",
-                "programmable",
-                "wide",
-                "soft",
-                "llr",
-                "ml-wide",
-            )
-        ),
+        ("ml", "verilator"),
+        *(long(name, "verilator") for name in ("n4", "p0", "all-ones", "solve", "solve-p5", "llr")),
+        *(long(name, "verilator") for name in ("programmable", "wide", "soft", "ml-wide")),
     ],
 )
 def test_every_clock_matches(name, simulator):
@@ -96,7 +85,7 @@ def test_a_broken_design_fails_on_the_clock_where_it_first_shows():
     assert f"cycle {mismatch.cycle}: frame 1, clock {shows}" in str(mismatch)
 
 
-@pytest.mark.parametrize("options", [{"constraints": 3}, {"engine": "solve"}], ids=str)
+@pytest.mark.parametrize("options", [{"constraints": 3}, long({"engine": "solve"})], ids=str)
 def test_the_verilog_gives_every_reference_vector(options):
     results = RtlDecoder(Config(EBCH, **options)).decode(LLRS)
     assert [text(word) for word in results.words] == [row["word"] for row in EXPECTED]

@@ -30,6 +30,7 @@ def test_verify_fails_the_encoder_of_another_coset(orbgrand):
     assert orbgrand("verify", "crc:12,8,poly=0x3", *options).status == 1
 
 
+@pytest.mark.long
 def test_messages_cross_the_generated_encoder_a_noisy_channel_and_the_generated_decoder():
     code, rng = load_code("capolar:32,14,crc=6,xorout=0x2a"), np.random.default_rng(0)
     options = {

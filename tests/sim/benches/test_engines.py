@@ -15,7 +15,7 @@ from orbgrand.sim import RtlDecoder
 from orbgrand.sim.benches.frames import corner_packets
 from orbgrand.sim.benches.traffic import Traffic
 from orbgrand.sim.benches.verification import cosimulate
-from support import configs
+from support import configs, long
 
 # Position 2 is in no check, and positions 0 and 1 have the same column.
 TINY = Code.from_parity_check(
@@ -23,6 +23,7 @@ TINY = Code.from_parity_check(
 )
 
 
+@pytest.mark.long
 @settings(max_examples=8, phases=[Phase.generate])
 @given(configs())
 def test_random_designs_follow_the_model(config):
@@ -42,7 +43,7 @@ def test_every_sign_pattern_of_a_tiny_code(engine):
     assert 0 < results.found.sum() < len(frames)
 
 
-@pytest.mark.parametrize(("engine", "deadline"), [("filter", 60), ("solve", 36)])
+@pytest.mark.parametrize(("engine", "deadline"), [long("filter", 60), ("solve", 36)])
 def test_a_deadline_bounds_the_latency_and_the_model_predicts_the_word(engine, deadline):
     code, rng = load_code("ebch:32,16"), np.random.default_rng(0)
     config = Config(code, engine=engine, max_weight=45, max_cycles=deadline, llrs_per_beat=4)

@@ -10,7 +10,7 @@ import pytest
 from orbgrand.model import load_code
 from orbgrand.sim import decode_product, simulate_product
 from orbgrand.sim.monte_carlo.product import ProductExperiment
-from support import ROOT
+from support import ROOT, long
 
 EXAMPLE = runpy.run_path(ROOT / "examples" / "product_code.py")
 CONFIG = EXAMPLE["CONFIG"]
@@ -34,7 +34,7 @@ def test_the_compiled_loop_is_the_plain_one(columns, ebn0_db):
     assert halves.min() < 8 and halves.max() == 16 and 0 < plain.converged.mean() < 1
 
 
-@pytest.mark.parametrize("backend", ["model", pytest.param("rtl", marks=pytest.mark.long)])
+@pytest.mark.parametrize("backend", ["model", long("rtl")])
 def test_a_dmr_block_converges_and_noise_does_not(run, backend):
     sent = "".join(Path("dmr_block_sent.txt").read_text().split())
     noise = np.random.default_rng(0).integers(-12, 13, 195)
