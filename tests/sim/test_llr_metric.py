@@ -63,7 +63,9 @@ DECODERS = {
 }
 
 
-@pytest.mark.parametrize("decoder", ["plain", "golden", "compiled", long("verilog")])
+@pytest.mark.parametrize(
+    "decoder", [long(each) if each == "verilog" else each for each in DECODERS]
+)
 @pytest.mark.parametrize("name", REFERENCES)
 def test_every_reference_vector(name, decoder):
     llrs = np.loadtxt(VECTORS / f"{name.split('.')[0]}.llr.csv", delimiter=",", dtype=np.int8)
