@@ -181,7 +181,7 @@ def products() -> Blocks:
 def _warnings(given: str, sent: str, frames: int, ebn0_db: int) -> int:
     config, seeds = Config(load_code(given)), range(100 * ebn0_db, 100 * ebn0_db + _TRIALS)
     files = (noisy_frames(load_code(sent), ebn0_db, frames, seed=seed)[1] for seed in seeds)
-    return sum(bool(mismatch(config, llrs)) for llrs in files)
+    return sum(bool(mismatch(config, llrs).warning) for llrs in files)
 
 
 def mismatches() -> Blocks:

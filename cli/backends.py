@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import cache
+from itertools import chain, groupby, islice
 from typing import Any
 
 import numpy as np
@@ -74,22 +75,27 @@ def backend(args: argparse.Namespace, stack: ExitStack, config: Config) -> Backe
     return model_backend(config)
 
 
+def before_error(stage: Callable[[Blocks], Blocks], blocks: Blocks) -> Blocks:
+    """Blocks through a stage that holds some back. Those in front of a bad frame come out before
+    its error."""
+    errors = []
+
+    def good() -> Blocks:
+        try:
+            yield from blocks
+        except InputError as error:
+            errors.append(error)
+
+    yield from stage(good())
+    if errors:
+        raise errors[0]
+
+
 def _gathered(blocks: Blocks) -> Blocks:
-    """Larger blocks. The frames in front of a bad one come out before its error."""
-    held: list[Any] = []
-    try:
-        for block in blocks:
-            if held and len(held[0]) != block.shape[1]:
-                yield np.array(held)
-                held = []
-            held.extend(block)
-            if len(held) * block.shape[1] >= _RTL_LLRS:
-                yield np.array(held)
-                held = []
-    except InputError:
-        yield from map(np.array, filter(None, [held]))
-        raise
-    yield from map(np.array, filter(None, [held]))
+    """Larger blocks."""
+    for n, alike in groupby(chain.from_iterable(blocks), len):
+        while frames := list(islice(alike, -(-_RTL_LLRS // n))):
+            yield np.array(frames)
 
 
 def portions(args: argparse.Namespace, config: Config, blocks: Blocks) -> Blocks:
@@ -99,4 +105,4 @@ def portions(args: argparse.Namespace, config: Config, blocks: Blocks) -> Blocks
         args.backend != "rtl" and rule_of(config).golden_work > _SLOW_GUESSES
     ):
         return (frame[None] for block in blocks for frame in block)
-    return _gathered(blocks) if args.backend == "rtl" else blocks
+    return before_error(_gathered, blocks) if args.backend == "rtl" else blocks

@@ -26,21 +26,23 @@ def add_hex_options(group: "argparse._ActionsContainer", text: str) -> None:
     )
 
 
-def hex_order(args: argparse.Namespace) -> BitOrder | None:
-    """The bit order of ``--hex`` or ``--hex-number``; ``None`` without them."""
+def hex_order(args: argparse.Namespace, *, packed: bool = False) -> BitOrder | None:
+    """The bit order of ``--hex`` or ``--hex-number``; ``None`` without them. ``--lsb-first`` may
+    also be meant for an input of ``packed`` bytes."""
     if args.hex_number:
         if args.lsb_first:
             raise InputError("--hex-number has no bytes to order, so leave out --lsb-first")
         return "number"
-    if args.lsb_first and not args.hex and getattr(args, "raw", None) != "packed":
+    if args.lsb_first and not args.hex and not packed:
         raise InputError("--lsb-first orders the bits of a byte, so it needs --hex")
     return None if not args.hex else "little" if args.lsb_first else "big"
 
 
 def reading_order(args: argparse.Namespace) -> BitOrder | None:
     """That of the input, whose packed bytes have one whatever is printed."""
-    packed: BitOrder = "little" if args.lsb_first else "big"
-    return hex_order(args) or (packed if args.raw == "packed" else None)
+    order: BitOrder = "little" if args.lsb_first else "big"
+    packed = args.raw == "packed"
+    return hex_order(args, packed=packed) or (order if packed else None)
 
 
 def _is_reflected(name: str) -> bool:

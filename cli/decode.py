@@ -17,7 +17,7 @@ from ..model.diagnoses.mismatch import SAMPLE_FRAMES, mismatch
 from ..model.gf2 import Bits
 from ..model.ports.status import DecodedFrames
 from ..model.rules.frame import fitted
-from .backends import Blocks, add_backend_options, backend, model_backend, portions
+from .backends import Blocks, add_backend_options, backend, before_error, model_backend, portions
 from .bits import add_hex_options, bit_lines, hex_order, reading_order
 from .inputs import add_input_options, received
 from .options import add_design_options, config_from
@@ -66,19 +66,19 @@ def _is_guarded(args: argparse.Namespace, config: Config) -> bool:
 
 
 def _frames(
-    args: argparse.Namespace, config: Config, blocks: Blocks, watch: Watch
+    args: argparse.Namespace, config: Config, blocks: Blocks, watch: Watch, guarded: bool
 ) -> Iterator[_Lines]:
     doubts, refusals = Doubts(config), Refusals(config, model_backend)
     if config.count_flips and not args.status:
         _log.info("the count of flips is printed only with --status")
     with ExitStack() as stack:
-        decoder, guarded = backend(args, stack, config), _is_guarded(args, config)
+        decoder, repairs = backend(args, stack, config), True
         for block in blocks:
             # The guard's bound is for random syndromes. Another CRC's frames can all look like one
             # flip: an init= that differs in its top bit does.
-            if guarded and watch.fit_another:
+            if repairs and guarded and watch.fit_another:
                 warn("no frame is repaired from here on, since the code is in doubt")
-                decoder, guarded = backend(args, stack, replace(config, max_flips=0)), False
+                decoder, repairs = backend(args, stack, replace(config, max_flips=0)), False
             results, code = decoder(block), fitted(config, block).code
             bits = words = results.words
             if bits.shape[1] != code.n:  # The Verilog has emitted messages.
@@ -86,7 +86,8 @@ def _frames(
             elif args.message:
                 bits = code.message(words)
             doubts.see(block, words, results.found, int(results.late.sum()))
-            refusals.see(block[~results.found & ~results.late])
+            if repairs:
+                refusals.see(block[~results.found & ~results.late])
             shown = args.status or config.soft_output
             yield _Lines(bits, _fields(config, results, args.status) if shown else None)
     warn("; ".join(filter(None, [doubts.warning(marked=args.status), refusals.remark()])))
@@ -123,18 +124,19 @@ def run(args: argparse.Namespace) -> None:
     choose_components(args)
     args.message |= args.emit == "message"
     config = config_from(of_rows(args))
-    order, piped = hex_order(args), args.file == "-"
+    order, piped = hex_order(args, packed=args.raw == "packed"), args.file == "-"
     product = product_from(args, config.code, uses_message=args.message) if args.product else None
     blocks = received(args, config, product)
     reading = reading_order(args) if args.hard else None
     judge = partial(mismatch, config, flipped=args.flip_sign, hexadecimal=reading, product=product)
     watch = Watch(judge, -(-SAMPLE_FRAMES // min(product.shape)) if product else SAMPLE_FRAMES)
-    waits = _is_guarded(args, config) and not piped and Path(args.file).is_file()
-    blocks = portions(args, config, watch.passed(blocks, waits=waits))
+    guarded = _is_guarded(args, config)
+    waits = guarded and not piped and Path(args.file).is_file()
+    blocks = portions(args, config, before_error(partial(watch.passed, waits=waits), blocks))
     for lines in (
         _products(args, config, product, blocks)
         if product
-        else _frames(args, config, blocks, watch)
+        else _frames(args, config, blocks, watch, guarded)
     ):
         text = bit_lines(lines.bits, order)
         if lines.fields:

@@ -37,8 +37,10 @@ class Refusals:
 
     def see(self, frames: NDArray[np.int8]) -> None:
         """Look at some frames that were abandoned in time."""
+        if not len(frames):
+            return
         rule = fitted(rule_of(self._config), frames)
-        if not (len(frames) and (changes := rule.unguarded())):
+        if not (changes := rule.unguarded()):
             return
         size = self._config.most_guessed
         if changes.get("guess_size", size) < size:

@@ -6,8 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from ..model import InputError
-from ..model.diagnoses.mismatch import REMEDY
+from ..model.diagnoses.mismatch import Mismatch
 from .backends import Blocks
 
 _log = logging.getLogger("orbgrand")
@@ -29,35 +28,29 @@ class Watch:
         fit_another: Whether it has named another code or reading that they fit.
     """
 
-    def __init__(self, judge: Callable[[list[Any]], str | None], enough: int) -> None:
+    def __init__(self, judge: Callable[[list[Any]], Mismatch], enough: int) -> None:
         self._judge, self._enough, self.fit_another = judge, enough, False
 
     def _judged(self, sample: list[Any]) -> None:
-        warn(warning := self._judge(sample))
-        self.fit_another = REMEDY in (warning or "")
+        warning, self.fit_another = self._judge(sample)
+        warn(warning)
 
     def passed(self, blocks: Blocks, *, waits: bool) -> Blocks:
         """The same blocks. If it ``waits``, none comes before the judgement."""
         frames, shown, watched = 0, time.monotonic(), sys.stderr and sys.stderr.isatty()
         sample: list[Any] = []
         held: list[Any] = []
-        try:
-            for block in blocks:
-                sample.extend(block[: self._enough - len(sample)])
-                if frames < len(sample) == self._enough:
-                    self._judged(sample)
-                held.append(block)
-                frames += len(block)
-                while held and (frames >= self._enough or not waits):
-                    yield held.pop(0)
-                if time.monotonic() > shown + _PROGRESS_SECONDS and frames > len(block) and watched:
-                    _log.info("%d frames", frames)
-                    shown = time.monotonic()
-        except InputError:
-            if held:  # The frames in front of a bad one come out before its error.
+        for block in blocks:
+            sample.extend(block[: self._enough - len(sample)])
+            if frames < len(sample) == self._enough:
                 self._judged(sample)
-                yield from held
-            raise
+            held.append(block)
+            frames += len(block)
+            while held and (frames >= self._enough or not waits):
+                yield held.pop(0)
+            if time.monotonic() > shown + _PROGRESS_SECONDS and frames > len(block) and watched:
+                _log.info("%d frames", frames)
+                shown = time.monotonic()
         if frames < self._enough:
             self._judged(sample)
         yield from held

@@ -27,7 +27,7 @@ class SyndromeUnit(wiring.Component):
     """
 
     def __init__(
-        self, framing: Framing, *, word: StructLayout, job: StructLayout, clean_zeros: int
+        self, framing: Framing, *, word: StructLayout, job: StructLayout, clean_zeros: int = 0
     ) -> None:
         self._framing = framing
         self._zeros = ZeroCounter(

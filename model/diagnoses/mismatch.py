@@ -23,7 +23,7 @@ from .lookalikes import lookalikes, other_fields, swapped
 from .nearness import Nearness
 from .readings import readings
 
-SAMPLE_FRAMES, REMEDY = 32, "they fit if you"
+SAMPLE_FRAMES = 32
 # Each rival is built at every length, so only so many are judged, and long ones only if need be.
 _FEWEST_LENGTHS, _MOST_LENGTHS, _LONG = 3, 8, 1024
 # The share of equal magnitudes from which a frame counts as hard decisions.
@@ -32,6 +32,13 @@ _FLAT = 0.9
 _BETTER = 8
 _NOISE = "the first frames look like noise under this code, so their words may be wrong"
 _UNLIKELY = "the first frames fit another code far better, so their words may be wrong"
+
+
+class Mismatch(NamedTuple):
+    """A warning, if any, and whether it names a code or a reading that the frames fit."""
+
+    warning: str = ""
+    has_remedy: bool = False
 
 
 class _Rival(NamedTuple):
@@ -162,16 +169,17 @@ def _hard_ratios(errors: float, code: Code, frames: Frames) -> Floats:
     return Nearness(code, frames).ratios(errors)
 
 
-def _hard_warning(suspects: _Suspects) -> str:
+def _hard_warning(suspects: _Suspects) -> Mismatch:
     """Hard decisions do not tell how noisy they are, so few errors and many are both tried."""
     clean = Nearness(suspects.code, suspects.frames).clean
     if clean.all() or (suspects.config.variable_length and clean.mean() > 0.5):
-        return ""
+        return Mismatch()
     remedies = (suspects.remedy(partial(_hard_ratios, errors)) for errors in (0.001, 1))
-    return next((f"{_UNLIKELY}; {REMEDY} {advice}" for advice in remedies if advice), "")
+    advice = next(filter(None, remedies), "")
+    return Mismatch(f"{_UNLIKELY}; they fit if you {advice}", True) if advice else Mismatch()
 
 
-def _soft_warning(suspects: _Suspects) -> str:
+def _soft_warning(suspects: _Suspects) -> Mismatch:
     judges = [SoftJudge(suspects.config, llrs) for llrs in suspects.frames]
 
     def judged(code: Code, frames: Frames) -> Floats:
@@ -182,10 +190,9 @@ def _soft_warning(suspects: _Suspects) -> str:
     # Two layouts can share many words, so the code must also beat "only half the frames fit".
     fit = evidence_of(ratios) - max(0, evidence_of(ratios, 0.5))
     if fit <= -SUSPICIOUS and (advice := suspects.remedy(judged)):
-        return f"{_NOISE}; {REMEDY} {advice}"
-    if fit < -DAMNING:
-        return f"{_NOISE}: check the code, the bit order, the sign and where frames begin"
-    return ""
+        return Mismatch(f"{_NOISE}; they fit if you {advice}", True)
+    checks = "check the code, the bit order, the sign and where frames begin"
+    return Mismatch(f"{_NOISE}: {checks}" if fit < -DAMNING else "")
 
 
 def _telling(code: Code, lines: list[Llrs]) -> list[Llrs]:
@@ -210,28 +217,30 @@ def mismatch(
     flipped: bool = False,
     hexadecimal: BitOrder | None = None,
     product: ProductCode | None = None,
-) -> str | None:
-    """A warning if the first frames, or a ``product``'s blocks, do not fit the code. Their sign may
-    have been ``flipped``, and they may have been read from ``hexadecimal`` lines."""
+) -> Mismatch:
+    """Whether the first frames, or a ``product``'s blocks, do not fit the code. Their sign may have
+    been ``flipped``, and they may have been read from ``hexadecimal`` lines."""
     top, sign = config.max_magnitude, -1 if flipped else 1
     lines = [each.clip(-top, top) for each in islice(llrs, SAMPLE_FRAMES)]
     is_hard = 2 * sum(map(_is_flat, lines)) > len(lines)
     lines = _telling(config.code, lines) if is_hard else lines
     if not any((sign * each < 0).any() for each in lines):
-        return None  # These are no LLRs, whatever the code, and their reader has said so.
+        return Mismatch()  # These are no LLRs, whatever the code, and their reader has said so.
     frames = [np.array([*alike]) for _, alike in groupby(sorted(lines, key=len), len)]
     short = sum(each.shape[1] <= _LONG for each in frames)
     frames = sorted(frames[: max(short, _FEWEST_LENGTHS)], key=len, reverse=True)[:_MOST_LENGTHS]
     ways = readings(frames, hexadecimal, sign * int(np.abs(frames[0]).max()))
 
-    def warning(code: Code, axis: int) -> str:
+    def judged(code: Code, axis: int) -> Mismatch:
         own = [
             (read, _parts(each, product.shape, axis) if product else each) for read, each in ways
         ]
         suspects = _Suspects(config, code, own, flipped, is_linear=bool(product))
         return _hard_warning(suspects) if is_hard else _soft_warning(suspects)
 
-    warnings = [warning(config.code, 2)]
-    if product and product.columns is not product.rows:
-        warnings.append(warning(product.columns, 1).replace("the code as", "--column-code as"))
-    return "; ".join(filter(None, dict.fromkeys(warnings))) or None
+    rows = judged(config.code, 2)
+    if not product or product.columns is product.rows:
+        return rows
+    warning, has_remedy = judged(product.columns, 1)
+    both = dict.fromkeys([rows.warning, warning.replace("the code as", "--column-code as")])
+    return Mismatch("; ".join(filter(None, both)), rows.has_remedy or has_remedy)

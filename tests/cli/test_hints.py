@@ -22,7 +22,7 @@ def llrs_of(bits):
 
 
 def warning(code, llrs, **options):
-    return mismatch(Config(code, metric="ml"), llrs, **options)
+    return mismatch(Config(code, metric="ml"), llrs, **options).warning or None
 
 
 def offered(text):

@@ -115,7 +115,7 @@ def test_encode_is_undone_by_decode(run):
 )
 def test_noisy_frames_of_another_code_are_noticed(sent, given, sign, advice):
     _, llrs = noisy_frames(load_code(sent), 6, 32)
-    assert advice in mismatch(Config(load_code(given)), sign * llrs)
+    assert advice in mismatch(Config(load_code(given)), sign * llrs).warning
 
 
 def test_g_taken_for_h_is_noticed(run):
@@ -131,4 +131,4 @@ def test_g_taken_for_h_is_noticed(run):
 def test_ordinary_frames_raise_no_warning(spec):
     config = Config(load_code(spec))
     for ebn0_db, frames in ((-100, 32), (0, 32), (2, 1), (4, 3), (4, 32), (8, 32)):
-        assert mismatch(config, noisy_frames(config.code, ebn0_db, frames)[1]) is None
+        assert mismatch(config, noisy_frames(config.code, ebn0_db, frames)[1]).warning == ""

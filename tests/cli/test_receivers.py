@@ -111,20 +111,22 @@ def test_hard_decisions_of_another_code_are_noticed_and_honest_ones_are_not():
         return noisy_frames(load_code(spec), ebn0_db, 32, channel="hard")[1]
 
     config = Config(load_code("bch:127,106"), metric="ml")
-    assert mismatch(config, hard("bch:127,106,order=high", 6)).endswith("bch:127,106,order=high")
-    assert mismatch(config, hard("random:127,106", 6)) is None
+    assert mismatch(config, hard("bch:127,106,order=high", 6)).warning.endswith(
+        "bch:127,106,order=high"
+    )
+    assert mismatch(config, hard("random:127,106", 6)).warning == ""
     for spec in ("bch:127,106", "hamming:7,4", "golay:24,12", "crc:63,56,poly=0x45"):
         for ebn0_db in (4, 6, 9):
-            assert mismatch(Config(load_code(spec)), hard(spec, ebn0_db)) is None
+            assert mismatch(Config(load_code(spec)), hard(spec, ebn0_db)).warning == ""
 
 
 def test_neither_one_lucky_frame_nor_errors_at_full_reach_give_a_hint():
     config, rng = Config(EBCH, metric="ml"), np.random.default_rng(0)
     words = noisy_frames(EBCH, 9, 32)[0].astype(np.int8)
     noise = np.vstack([words[:1], rng.integers(2, size=(31, EBCH.n), dtype=np.int8)])
-    assert mismatch(config, 9 - 18 * noise) is None
+    assert mismatch(config, 9 - 18 * noise).warning == ""
     errors = rng.permuted(np.tile(np.arange(EBCH.n) < 3, (32, 1)), axis=1)
-    assert mismatch(config, 9 - 18 * (words ^ errors)) is None
+    assert mismatch(config, 9 - 18 * (words ^ errors)).warning == ""
 
 
 @pytest.mark.parametrize("form", ["packed", "split", "hex", "bytes"])

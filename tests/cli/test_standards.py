@@ -77,7 +77,10 @@ def test_every_hint_for_a_reflected_polynomial_leads_to_the_message(run):
     ],
 )
 def test_other_readings_are_tried(sent, given, advice):
-    assert advice in mismatch(Config(load_code(given)), noisy_frames(load_code(sent), 7, 16)[1])
+    assert (
+        advice
+        in mismatch(Config(load_code(given)), noisy_frames(load_code(sent), 7, 16)[1]).warning
+    )
 
 
 @pytest.mark.parametrize(
@@ -125,12 +128,12 @@ def test_a_scrambler(run):
 
 def test_a_missing_or_reversed_scrambler_is_noticed():
     llrs = noisy_frames(load_code("ebch:32,21", scramble=0x12345678), 8, 16)[1]
-    pattern = re.search(r"with --scramble (\w+)", mismatch(Config(load_code("ebch:32,21")), llrs))[
-        1
-    ]
-    assert mismatch(Config(load_code("ebch:32,21", scramble=pattern)), llrs) is None
+    pattern = re.search(
+        r"with --scramble (\w+)", mismatch(Config(load_code("ebch:32,21")), llrs).warning
+    )[1]
+    assert mismatch(Config(load_code("ebch:32,21", scramble=pattern)), llrs).warning == ""
     reversed_bits = Config(load_code("ebch:32,21", scramble=0x1E6A2C48))
-    assert mismatch(reversed_bits, llrs).endswith("pass --scramble 0x12345678")
+    assert mismatch(reversed_bits, llrs).warning.endswith("pass --scramble 0x12345678")
 
 
 def test_the_gateware_takes_a_scrambler():

@@ -39,7 +39,7 @@ class ChaseDecoder(Circuit):
         framing, layouts = input_framing(design, slots=design.capacity), PipelineLayouts(sizes)
         word, job = framing.word(), framing.job(layouts.column)
         m.submodules.ingest = ingest = Ingest(framing, capacity=design.capacity, blank_gaps=False)
-        m.submodules.syndrome = syndrome = SyndromeUnit(framing, word=word, job=job, clean_zeros=0)
+        m.submodules.syndrome = syndrome = SyndromeUnit(framing, word=word, job=job)
         m.submodules.pipeline = pipeline = Pipeline(layouts, framing)
         m.submodules.corrector = corrector = Corrector(layouts, word=word)
         replay = Replay(layouts, framing, form=as_byte, bits=8) if framing.soft else None

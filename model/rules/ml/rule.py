@@ -139,15 +139,17 @@ class Ml(MlOptions, Solving):
     def plain(self, frame: Frame) -> Result:
         return plain.nearest(frame, most=self.most_guessed, gap=self.gap)
 
+    def _searched(self, frame: Frame, guard: Guard | None) -> Search:
+        checks = self.code.redundancy
+        return fast.search(frame, checks, most=self.most_guessed, gap=self.gap, guard=guard)
+
     def search(self, frame: Frame) -> Search:
-        sizes = {"most": self.most_guessed, "gap": self.gap}
-        return fast.search(frame, self.code.redundancy, **sizes, guard=self.guard)
+        return self._searched(frame, self.guard)
 
     def queries(self, frame: Frame, search: Search) -> int:
         """They count up to the winner, which a search that the guard has ended does not know."""
-        if self.guard:
-            search = fast.search(frame, self.code.redundancy, most=self.most_guessed, gap=self.gap)
-        return search.guesses
+        ended = self.guard and not search.kept
+        return (self._searched(frame, None) if ended else search).guesses
 
     @property
     def most_guesses(self) -> int:

@@ -33,7 +33,7 @@ class LineDecoder(wiring.Component):
         framing, sizes = self._layouts.framing, self._layouts.design.sizes
         layouts, bits, beat = PipelineLayouts(sizes), sizes.rule.llr_bits, self.i.payload
         word, job = framing.word(), framing.job(layouts.column)
-        m.submodules.syndrome = syndrome = SyndromeUnit(framing, word=word, job=job, clean_zeros=0)
+        m.submodules.syndrome = syndrome = SyndromeUnit(framing, word=word, job=job)
         m.submodules.pipeline = pipeline = Pipeline(layouts, framing)
         m.submodules.replay = replay = Replay(
             layouts,
