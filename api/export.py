@@ -9,7 +9,7 @@ from orbgrand import __version__
 from orbgrand.hw.emit.design import component_of, for_top, manifest, title_of, verilog
 from orbgrand.hw.emit.names import default_name
 from orbgrand.model import Config
-from orbgrand.model.config import rule_of
+from orbgrand.model.config import format_of
 from orbgrand.sim.benches.standalone import standalone_bench
 from orbgrand.sim.trials.exchanges import sample_exchange
 from orbgrand.system.writing import write_files
@@ -42,7 +42,7 @@ def _core_file(config: Config, name: str, top: str) -> str:
     bench, sim = (
         part.format(name=name) * (top != "generator") for part in (_CORE_BENCH, _CORE_SIM)
     )
-    code = rule_of(config).frame_code
+    code = format_of(config).code
     facts = {"name": name, "version": __version__, "title": title_of(config, top)}
     return _CORE.format(**facts, n=code.n, k=code.k, bench=bench) + sim
 

@@ -15,9 +15,9 @@ import numpy as np
 from orbgrand.hw import verilog
 from orbgrand.model import Config
 from orbgrand.model.channel import channel_of, ebn0_points
-from orbgrand.model.config import design_of, given_options, rule_of
+from orbgrand.model.config import design_of, format_of, given_options
 from orbgrand.model.errors import InputError, check_range
-from orbgrand.model.options import Usual, spelled
+from orbgrand.model.options import spelled
 from orbgrand.sim import RtlDecoder
 from orbgrand.sim.benches.verilator import find_verilator
 from orbgrand.sim.trials.line import Line, measure_line
@@ -34,7 +34,7 @@ __all__ = ["report"]
 
 Row = dict[str, Any]
 
-_FRAMES = Usual(1000)
+_FRAMES = 1000
 _MOST_PERIOD = 100_000
 # Left to itself, a line runs until its error rate is known to about a fifth, or for some minutes.
 _LINE_ERRORS, _LINE_ROWS = 100, 1_000_000
@@ -73,7 +73,7 @@ def _measure(config: Config, text: str, workload: Workload, line: Line | None) -
 
 
 def _rates(config: Config, mean_cycles: float, resources: Resources) -> Row:
-    mbps = resources.fmax_mhz and rule_of(config).frame_code.k * resources.fmax_mhz / mean_cycles
+    mbps = resources.fmax_mhz and format_of(config).code.k * resources.fmax_mhz / mean_cycles
     return {
         "info_mbps": mbps,
         "mbps_per_klut": mbps and resources.luts and 1000 * mbps / resources.luts,
@@ -83,8 +83,8 @@ def _rates(config: Config, mean_cycles: float, resources: Resources) -> Row:
     }
 
 
-def _columns(config: Config) -> Row:
-    return {"column_code": (config.column_code or config.code).name} if config.product else {}
+def _codes(config: Config) -> Row:
+    return {key: code.name for key, code in format_of(config).codes.items()}
 
 
 def _options(config: Config) -> str:
@@ -98,7 +98,7 @@ def _options(config: Config) -> str:
 def _label(config: Config) -> str:
     checkers = design_of(config).facts().get("checkers", config.checkers)
     counts = f"p = {config.p}, checkers = {checkers}, cores = {config.cores}"
-    return f"{config.metric}, {design_of(config).engine}, {counts}"
+    return f"{config.metric}, {design_of(config).kind}, {counts}"
 
 
 def _announce(label: str, result: Row | Resources) -> str:
@@ -126,7 +126,7 @@ def report(
     configs: Sequence[Config],
     ebn0_db: Sequence[float] = (4.0,),
     *,
-    frames: int = _FRAMES,
+    frames: int | None = None,
     seed: int = 0,
     targets: Sequence[str] = (DEFAULT_TARGET,),
     liberty: str | os.PathLike[str] | None = None,
@@ -143,6 +143,7 @@ def report(
     Runs go in parallel, and each is cached as it ends.
 
     Args:
+        frames: For each Eb/N0; left out, 1000.
         targets: FPGA parts, from ``orbgrand.synth.TARGETS``.
         liberty: A standard-cell library, as one more target.
         route: Go on from synthesis to place and route, or to static timing, for a clock rate.
@@ -164,7 +165,7 @@ def report(
                 f"a frame is {config.beats} beats, so it cannot come every {period:g} clocks: "
                 "raise --llrs-per-beat or --period"
             )
-    check_range("the number of frames", frames, 1)
+    count = check_range("the number of frames", _FRAMES if frames is None else frames, 1)
     check_range("the seed", seed, 0)
     points = ebn0_points(configs[0].code, ebn0_db)
     if breakdown and not targets:
@@ -180,13 +181,13 @@ def report(
         tools.version("yosys")
     find_verilator("report")
 
-    timed = int(frames) if errors is None else min(frames, _FRAMES)
+    timed = count if errors is None else min(count, _FRAMES)
     workloads = {point: Workload(configs, point, timed, seed, channel) for point in points}
 
     def line(config: Config, point: float) -> Line | None:
         if period is None and errors is None:
             return None
-        if isinstance(frames, Usual):
+        if frames is None:
             most = _LINE_ROWS // design_of(config).rows if errors is None else sys.maxsize
             return Line(point, period, most, errors or _LINE_ERRORS, seed, channel)
         return Line(point, period, frames, errors, seed, channel)
@@ -215,9 +216,9 @@ def report(
                 rows.append(
                     {
                         "code": config.code.name,
-                        **_columns(config),
+                        **_codes(config),
                         "metric": config.metric,
-                        "engine": design_of(config).engine,
+                        "engine": design_of(config).kind,
                         "constraints": design_of(config).facts().get("constraints", config.p),
                         "checkers": design_of(config).facts().get("checkers", config.checkers),
                         "cores": config.cores,

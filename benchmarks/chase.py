@@ -15,12 +15,11 @@ _SUSPECTS = (3, 4, 5, 6, 8)
 
 
 def _routed(design: str) -> list[Row]:
-    return rows(f"report {design} --ebn0=-100,4.35 --frames 20000 --breakdown")
+    return rows(f"report {design} --ebn0=-100 --frames 20000")
 
 
 def chase() -> Blocks:
     designs = {f"`{each}`": _routed(each) for each in (WIDE, SOFT, CHASE)}
-    stages = (stage.values() for stage in _routed(WIDE)[0]["stages"])
     brief = ["cycles", "latency", "LUTs", "MHz", "Mb/s"]
     names = f"`{HAMMING}`, ECP5-85F", "`ebch:32,26` with soft output, ECP5-25F"
     best = (
@@ -29,7 +28,6 @@ def chase() -> Blocks:
     )
     return {
         "chase": designs_table("design", designs, AREA, [*SPEED, "latency"]),
-        "chase-stages": table(["stage", *AREA[:3]], map(list, stages)),
         "chase-brief": table(["`--metric chase`", *brief], best),
     }
 

@@ -6,8 +6,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from measuring import EBCH, PLOTS, Blocks, Row, figure, remembered, rows, table
+from orbgrand.inputs.diagnoses.mismatch import mismatch
 from orbgrand.model import Config, load_code, noisy_frames
-from orbgrand.model.diagnoses.mismatch import mismatch
 from orbgrand.model.ports.describe import describe
 
 # The constraints change no word, and counting their queries takes time.
@@ -187,10 +187,9 @@ def _warnings(given: str, sent: str, frames: int, ebn0_db: int) -> int:
 def mismatches() -> Blocks:
     points, lines = (0, 3, 5, 8), []
     for given, other in MISTAKEN:
-        for frames in (1, 32):
-            counts = ([_warnings(given, c, frames, db) for c in (given, other)] for db in points)
-            lines.append([f"`{given}`", frames, *(f"{a} / {_TRIALS - b}" for a, b in counts)])
-    return {"mismatches": table(["code", "frames", *(f"{db} dB" for db in points)], lines)}
+        counts = ([_warnings(given, c, 32, db) for c in (given, other)] for db in points)
+        lines.append([f"`{given}`", *(f"{a} / {_TRIALS - b}" for a, b in counts)])
+    return {"mismatches": table(["code", *(f"{db} dB" for db in points)], lines)}
 
 
 SECTIONS = (curves, channels, widths, trust, guard, products, mismatches)

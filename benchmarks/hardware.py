@@ -50,7 +50,7 @@ def designs_table(
 
 
 def _default(options: str) -> list[Row]:
-    return rows(f"report {EBCH} {options} --ebn0 4,4.5,5.5 --frames 20000 --breakdown")
+    return rows(f"report {EBCH} {options} --ebn0 4,4.5,5.5 --frames 20000")
 
 
 def _wide(cores: int) -> list[Row]:
@@ -66,31 +66,35 @@ def _constrained(options: str) -> list[Row]:
     return rows(f"report {EBCH} {options} --ebn0 4,5.5 --frames 3000")
 
 
+def _worst_case(options: str) -> int:
+    """Nearly all noise takes ``filter`` to its limit, so a few frames show its worst."""
+    frames = 50_000 if SOLVE in options else 30
+    [row] = rows(f"report {EBCH} {options} --target none --ebn0=-100 --frames {frames}")
+    return row["highest_cycles"]
+
+
 def constraints() -> Blocks:
     designs = [f"-p {p}" for p in range(6)] + [f"{SOLVE} -p {p}" for p in (3, 6, 10, 14, 22)]
     noisy, quiet = zip(*map(_constrained, designs), strict=True)
     plot_report(noisy, str(PLOTS / "constraints.png"))
-    columns, lines = ["queries", "cycles", "LUTs", "MHz", "Mb/s"], []
+    columns, lines = ["queries", "cycles", *AREA, "Mb/s"], []
     for row, other in zip(noisy, quiet, strict=True):
         gain = f"{noisy[0]['mean_cycles'] / row['mean_cycles']:.1f}"
-        more = gain, *figures(row, ["FFs", "RAMs"]), *figures(other, ["cycles", "Mb/s"])
+        more = gain, *figures(other, ["cycles", "Mb/s"])
         lines.append([f"`{row['engine']}`", row["constraints"], *figures(row, columns), *more])
     headings = ["engine", "p", *columns]
     return {
-        "constraints": table(
-            [*headings, "gain", "FFs", "RAMs", "cycles, 5.5 dB", "Mb/s, 5.5 dB"], lines
+        "constraints": table([*headings, "gain", "cycles, 5.5 dB", "Mb/s, 5.5 dB"], lines),
+        "constraints-brief": table(
+            [*headings, "worst case"],
+            ([*lines[i][: len(headings)], _worst_case(designs[i])] for i in (0, 1, 2, 3, 5, -1)),
         ),
-        "constraints-brief": table(headings, (lines[i][:7] for i in (0, 1, 2, 3, 5, -1))),
     }
 
 
 def metrics() -> Blocks:
     designs = {f"`{options}`": _default(options) for options in (SOLVE, "--metric llr", ML)}
-    stages = (stage.values() for stage in _default(ML)[0]["stages"])
-    return {
-        "metrics": designs_table("options", designs, AREA, [*SPEED, "latency"]),
-        "stages": table(["stage", *AREA[:3]], map(list, stages)),
-    }
+    return {"metrics": designs_table("options", designs, AREA, [*SPEED, "latency"])}
 
 
 def checkers() -> Blocks:
@@ -138,7 +142,7 @@ def small() -> Blocks:
 
 def programmable() -> Blocks:
     designs = {
-        f"`{each} --programmable`": _default(f"{each} --programmable") for each in (SOLVE, ML)
+        f"`{each} --programmable`": _default(f"{each} --programmable")[:1] for each in (SOLVE, ML)
     }
     return {"programmable": designs_table("options", designs, AREA, SPEED)}
 

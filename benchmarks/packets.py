@@ -35,7 +35,7 @@ def packets() -> Blocks:
 def repairs() -> Blocks:
     lines = []
     for spec in _LONG_FRAMES:
-        for gap in (0, 2, 4, 8):
+        for gap in (0, 4, 8):
             run = f"simulate {spec} --min-gap {gap} --frames 20000"
             noise, *heard = rows(f"{run} --ebn0=-100,6,7")
             rates = [row[key] for row in heard for key in ("abandoned_rate", "undetected_rate")]
@@ -47,7 +47,7 @@ def repairs() -> Blocks:
 
 def bursts() -> Blocks:
     run = f"simulate {EBCH} --channel burst --ebn0 5 --frames 50000"
-    measured = rows(f"{run} --metric burst -p 0,1,2,3,4,5")
+    measured = rows(f"{run} --metric burst -p 0,1,5")
     lines = [
         [
             "`burst`",

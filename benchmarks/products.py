@@ -24,12 +24,11 @@ LOSSES = (
 
 def _routed(spec: str) -> list[Row]:
     design, points = DESIGNS[spec]
-    return rows(f"report {spec} {PRODUCT} {design} --ebn0={points} --frames 1000 --breakdown")
+    return rows(f"report {spec} {PRODUCT} {design} --ebn0={points} --frames 1000")
 
 
 def turbo() -> Blocks:
     designs = {f"`{spec}` squared": _routed(spec) for spec in DESIGNS}
-    stages = (stage.values() for stage in _routed("ebch:32,26")[0]["stages"])
     brief = (
         [
             f"{name}, {points[0]['target'].upper()}",
@@ -41,7 +40,6 @@ def turbo() -> Blocks:
     headings = ["`--product`", "LUTs", "MHz", "dB", "mean Mb/s", "Mb/s on pure noise"]
     return {
         "turbo": designs_table("design", designs, AREA, ["dB", "cycles", "latency", "Mb/s"]),
-        "turbo-stages": table(["stage", *AREA[:3]], map(list, stages)),
         "turbo-brief": table(headings, brief),
     }
 

@@ -27,40 +27,44 @@ SECTIONS: dict[str, Callable[[], Blocks]] = {
     for section in module.SECTIONS
 }
 PAGES = [path.resolve() for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))]
-BLOCK = re.compile(r"<!-- results: ([\w-]+)(?:; (\w+), with (.*))? -->\n((?s:.*?))<!-- end -->")
-"""A block's name, the section and the tools that measured it, and its text."""
+BLOCK = re.compile(r"<!-- results: ([\w-]+) -->\n((?s:.*?))<!-- end -->")
+"""A block's name and its text."""
 
 
-def filled(page: str, blocks: Blocks, origin: str) -> str:
+def filled(page: str, blocks: Blocks) -> str:
     """A page with these blocks in their places."""
 
     def block(old: re.Match[str]) -> str:
         if old[1] not in blocks:
             return old[0]
-        return f"<!-- results: {old[1]}{origin} -->\n\n{blocks[old[1]]}\n\n<!-- end -->"
+        return f"<!-- results: {old[1]} -->\n\n{blocks[old[1]]}\n\n<!-- end -->"
 
     return BLOCK.sub(block, page)
 
 
-def tools_table(text: str) -> str:
+def measured_with(tools: str) -> dict[str, str]:
+    """Each section's tools, as the table of them says."""
+    lines = re.findall(r"^\| (.*) \| (`.*) \|$", tools, re.MULTILINE)
+    return {name: versions for versions, names in lines for name in re.findall(r"\w+", names)}
+
+
+def tools_table(used: dict[str, str]) -> str:
     """Which sections each set of tools measured."""
-    sections: dict[str, set[str]] = defaultdict(set)
-    for _, section, tools, _ in BLOCK.findall(text):
-        sections[tools] |= {f"`{section}`"}
-    lines = ([tools, ", ".join(sorted(names))] for tools, names in sections.items() if tools)
-    return table(["tools", "sections"], lines)
+    sections = defaultdict(list)
+    for name, versions in sorted(used.items()):
+        sections[versions].append(f"`{name}`")
+    return table(["tools", "sections"], ([x, ", ".join(names)] for x, names in sections.items()))
 
 
 def publish(section: str, blocks: Blocks) -> None:
     """Write a section's blocks. Other sections may be running beside it."""
     with FileLock(cache_root() / "pages.lock"):
-        origin = f"; {section}, with {tool_versions()}"
-        pages = {path: filled(path.read_text(), blocks, origin) for path in PAGES}
-        text = "".join(pages.values())
-        if lost := blocks.keys() - {name for name, *_ in BLOCK.findall(text)}:
+        pages = {path: path.read_text() for path in PAGES}
+        places = dict(BLOCK.findall("".join(pages.values())))
+        if lost := blocks.keys() - places.keys():
             raise SystemExit(f"the manual has no place for {', '.join(sorted(lost))}")
-        tools = {"tools": tools_table(text)}
-        write_files({path: filled(page, tools, "") for path, page in pages.items()})
+        tools = tools_table(measured_with(places["tools"]) | {section: tool_versions()})
+        write_files({path: filled(page, blocks | {"tools": tools}) for path, page in pages.items()})
 
 
 def main() -> None:

@@ -43,8 +43,8 @@ def _soaked(design: str, frames: int) -> str:
 
 
 def soak() -> Blocks:
-    lines = [[f"`{design}`", frames] for design, frames in SOAKS.items() if _soaked(design, frames)]
-    return {"soak": table(["design", "frames"], [*lines, ["all", sum(SOAKS.values())]])}
+    passed = [frames for design, frames in SOAKS.items() if _soaked(design, frames)]
+    return {"soak": table(["designs", "frames"], [[len(passed), sum(passed)]])}
 
 
 def _runs(metric: str, files: list[Path]) -> list[Callable[[], object]]:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from orbgrand import __version__
 
-from ..model.config import Config, design_of
+from ..model.config import Config, design_of, format_of
 from ..model.errors import InputError, ToolError
 from ..model.ports.describe import describe
 from ..synth import tools
@@ -36,9 +36,7 @@ _SMALLER = (
 
 def _ice40_options(config: Config) -> dict[str, str]:
     return {
-        "script_after_read": ice40_memories(
-            _NAME, bit_cost=4 if design_of(config).spares_block_rams else 1
-        ),
+        "script_after_read": ice40_memories(_NAME, bit_cost=design_of(config).logic_bit_cost),
         "synth_opts": ICE40_SYNTHESIS,
         "nextpnr_opts": PLACER,
     }
@@ -99,19 +97,14 @@ def build_bitstream(
     """
     if isinstance(board, str) and board not in BOARDS:
         raise InputError(f"the board must be one of {', '.join(BOARDS)}, not {board!r}")
-    if config.product:
-        raise InputError("a board's serial port carries a word for a frame: leave out --product")
-    if config.variable_length:
-        raise InputError(
-            "a board's serial port has frames of one size: leave out --variable-length"
-        )
+    format_of(config).need_words("a board's serial port carries one word of one size for a frame")
     if config.tag_bits:
         raise InputError("the serial link numbers its own frames: leave out --tag-bits")
     if config.max_latency:
         raise InputError("a board's serial port stalls its decoder: leave out --max-latency")
     if config.programmable:
         raise InputError("the serial link cannot load a code: leave out --programmable")
-    if config.soft_output or config.emit != "word" or config.status_in_data:
+    if config.soft_output or config.emit != "word" or design_of(config).status_in_data:
         raise InputError(
             "the serial link is fixed: leave out --soft-output, --emit, --inline-status and --dma"
         )

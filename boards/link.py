@@ -24,15 +24,14 @@ class RequestReader(wiring.Component):
 
     def __init__(self, config: Config) -> None:
         self._lanes = config.llrs_per_beat
-        super().__init__(
-            {
-                "i": In(flow(8)),
-                "llrs": Out(axi_stream(8 * config.llrs_per_beat)),
-                "tag": Out(16),
-                "intact": Out(1),
-                "answered": In(1),
-            }
-        )
+        ports = {
+            "i": In(flow(8)),
+            "llrs": Out(axi_stream(8 * config.llrs_per_beat)),
+            "tag": Out(16),
+            "intact": Out(1),
+            "answered": In(1),
+        }
+        super().__init__(ports)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -87,14 +86,13 @@ class ReplyWriter(wiring.Component):
 
     def __init__(self, config: Config) -> None:
         self._identity = identity(config)
-        super().__init__(
-            {
-                "word": In(word_stream(config.code.n)),
-                "tag": In(16),
-                "flags": In(8),
-                "o": Out(stream.Signature(8)),
-            }
-        )
+        ports = {
+            "word": In(word_stream(config.code.n)),
+            "tag": In(16),
+            "flags": In(8),
+            "o": Out(stream.Signature(8)),
+        }
+        super().__init__(ports)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -23,14 +23,13 @@ class SelfTest(wiring.Component):
 
     def __init__(self, config: Config) -> None:
         self._config = config
-        super().__init__(
-            {
-                "llrs": Out(axi_stream(8 * config.llrs_per_beat)),
-                "word": In(word_stream(config.code.n)),
-                "done": Out(1),
-                "failed": Out(1),
-            }
-        )
+        ports = {
+            "llrs": Out(axi_stream(8 * config.llrs_per_beat)),
+            "word": In(word_stream(config.code.n)),
+            "done": Out(1),
+            "failed": Out(1),
+        }
+        super().__init__(ports)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -11,7 +11,7 @@ import hashlib
 import json
 import struct
 
-from ..model.config import Config, rule_of
+from ..model.config import Config, design_of, given_options, rule_of
 from ..model.ports.describe import bit_string
 
 BAUD = 1_000_000
@@ -22,6 +22,12 @@ REPLY = struct.Struct("<I2sBI")
 INTACT, SELF_TEST_PASSED = 1, 2
 
 _PROTOCOL_VERSION = 1
+# An identity has places of its own for these options, or does not depend on them.
+_IN_FORMAT_1 = {
+    *("metric", "engine", "constraints", "constraint_rows", "budget", "max_weight", "false_accept"),
+    *("max_cycles", "checkers", "llr_bits", "llrs_per_beat", "frame_buffers", "programmable"),
+    "hard",
+}
 
 
 def identity(config: Config) -> int:
@@ -39,8 +45,11 @@ def identity(config: Config) -> int:
         config.checkers,
         config.llr_bits,
         config.llrs_per_beat,
-        config.slots,
+        design_of(config).slots,
     ]
-    facts += [config.additions] * bool(config.additions)
+    settings = rule_of(config).settings
+    named = _IN_FORMAT_1 | settings.keys()
+    additions = {k: v for k, v in given_options(config).items() if k not in named} | settings
+    facts += [additions] * bool(additions)
     facts += [config.checks.target] * bool(config.checks.target)
     return int.from_bytes(hashlib.sha256(json.dumps(facts).encode()).digest()[:4], "little")

@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
+from ..inputs.files.hexadecimal import BitOrder, hex_lines
 from ..model import Code, InputError
 from ..model.codes.catalogue import family_of
 from ..model.codes.families.crc import catalogue
-from ..model.files.hexadecimal import BitOrder, hex_lines
 from ..model.gf2 import Bits
 
 

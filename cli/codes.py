@@ -4,10 +4,10 @@ import argparse
 import logging
 import re
 
+from ..inputs.files.alist import LISTS
+from ..inputs.loading import is_family
 from ..model import Code, load_code
 from ..model.codes.catalogue import FAMILIES, family_of, highest_powers
-from ..model.files.alist import LISTS
-from ..model.loading import is_family
 from .lists import listed, spans
 from .parser import YesOrNo
 
@@ -67,7 +67,7 @@ def code_from(args: argparse.Namespace, *, uses_message: bool, spec: str | None 
     Of a product's two codes, the options for a file apply to each that is one.
     """
     spec, reading = spec or args.code, {name: getattr(args, name) for name in _READING}
-    both = args.code, vars(args).get("column_code") or vars(args).get("columns") or args.code
+    both = args.code, vars(args).get("column_code") or args.code
     if is_family(spec) and not all(map(is_family, both)):
         reading = {}
     code = load_code(spec, scramble=args.scramble, **reading)

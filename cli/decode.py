@@ -7,27 +7,35 @@ from contextlib import ExitStack
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
-from ..model import Config, InputError, ProductCode
-from ..model.config import rule_of
-from ..model.designs.schedule import LATENESS
-from ..model.diagnoses.doubts import Doubts
-from ..model.diagnoses.mismatch import SAMPLE_FRAMES, mismatch
+import numpy as np
+
+from ..inputs.diagnoses.doubts import Doubts
+from ..inputs.diagnoses.mismatch import SAMPLE_FRAMES, mismatch
+from ..model import Config, InputError
+from ..model.config import format_of, rule_of
+from ..model.designs.options import LATENESS
+from ..model.formats.product import Product
 from ..model.gf2 import Bits
-from ..model.ports.status import DecodedFrames
+from ..model.ports.status import DecodedFrames, status
 from ..model.rules.frame import fitted
-from .backends import Blocks, add_backend_options, backend, before_error, model_backend, portions
+from .backends import (
+    Backend,
+    Blocks,
+    add_backend_options,
+    backend,
+    before_error,
+    model_backend,
+    portions,
+)
 from .bits import add_hex_options, bit_lines, hex_order, reading_order
 from .inputs import add_input_options, received
 from .options import add_design_options, config_from
-from .products import choose_components, of_rows, product_from
 from .refusals import Refusals
 from .watch import Watch, warn
 
 _log = logging.getLogger("orbgrand")
-
-_STATUS = (("abandoned", "late"), ("found", "late-found"))
 
 
 class _Lines(NamedTuple):
@@ -52,12 +60,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _fields(config: Config, results: DecodedFrames, status: bool) -> list[list[Any]]:
+def _fields(config: Config, results: DecodedFrames, shown: bool) -> list[list[Any]]:
     marks = zip(results.found.tolist(), results.late.tolist(), strict=True)
-    columns = [[_STATUS[found][late] for found, late in marks]]
+    names = ("abandoned", "late"), (format_of(config).success, "late-found")
+    columns = [[names[found][late] for found, late in marks]]
     columns += [each.tolist() for each in [results.weights] + [results.flips] * config.count_flips]
     rows = zip(*columns, results.extrinsic.tolist(), strict=True)
-    return [fields * status + soft for *fields, soft in rows]
+    return [fields * shown + soft for *fields, soft in rows]
 
 
 def _is_guarded(args: argparse.Namespace, config: Config) -> bool:
@@ -72,14 +81,14 @@ def _frames(
     if config.count_flips and not args.status:
         _log.info("the count of flips is printed only with --status")
     with ExitStack() as stack:
-        decoder, repairs = backend(args, stack, config), True
+        decoder, repairs = _BACKENDS[format_of(config).name](args, stack, config), True
         for block in blocks:
             # The guard's bound is for random syndromes. Another CRC's frames can all look like one
             # flip: an init= that differs in its top bit does.
             if repairs and guarded and watch.fit_another:
                 warn("no frame is repaired from here on, since the code is in doubt")
                 decoder, repairs = backend(args, stack, replace(config, max_flips=0)), False
-            results, code = decoder(block), fitted(config, block).code
+            results, code = decoder(block), format_of(fitted(config, block)).code
             bits = words = results.words
             if bits.shape[1] != code.n:  # The Verilog has emitted messages.
                 words = code.encode(bits)
@@ -93,51 +102,37 @@ def _frames(
     warn("; ".join(filter(None, [doubts.warning(marked=args.status), refusals.remark()])))
 
 
-def _products(
-    args: argparse.Namespace, config: Config, product: ProductCode, blocks: Blocks
-) -> Iterator[_Lines]:
-    from ..sim.product import decode_product
+def _passes(args: argparse.Namespace, stack: ExitStack, config: Config) -> Backend:
+    """The host passes over a product's blocks, and the backend decodes their rows and columns."""
+    if args.port:
+        raise InputError("--product decodes its blocks on the host: leave out --port")
+    product, decoders = cast(Product, format_of(config)), cache(partial(backend, args, stack))
 
-    options = {} if args.iterations is None else {"iterations": args.iterations}
-    decoders = cache(partial(backend, args, ExitStack()))
-    doubts = Doubts(config, product)
-    for block in blocks:
-        done = decode_product(
-            config, block, column_code=product.columns, decoders=decoders, **options
-        )
-        statuses = zip(done.converged, done.iterations, strict=True)
-        yield _Lines(
-            product.message(done.words) if args.message else done.words,
-            [["converged" if ok else "abandoned", made] * args.status for ok, made in statuses],
-        )
-        doubts.see(block, done.words, done.converged)
-    warn(doubts.warning(marked=args.status))
+    def decode(blocks: Any) -> DecodedFrames:
+        done = product.iterate(config, blocks, decoders)
+        user = status(found=done.converged, weight=done.iterations)
+        return DecodedFrames(done.words, user, np.empty((len(blocks), 0), np.int8))
+
+    return decode
+
+
+_BACKENDS = {"word": backend, "packet": backend, "product": _passes}
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.product and (args.soft_output or args.port):
-        raise InputError(
-            "--product prints blocks alone, on the host: leave out --soft-output and --port"
-        )
     if args.max_latency is not None:
         raise InputError(LATENESS.format("decode"))
-    choose_components(args)
     args.message |= args.emit == "message"
-    config = config_from(of_rows(args))
+    config = config_from(args)
     order, piped = hex_order(args, packed=args.raw == "packed"), args.file == "-"
-    product = product_from(args, config.code, uses_message=args.message) if args.product else None
-    blocks = received(args, config, product)
+    frames, blocks = format_of(config), received(args, config)
     reading = reading_order(args) if args.hard else None
-    judge = partial(mismatch, config, flipped=args.flip_sign, hexadecimal=reading, product=product)
-    watch = Watch(judge, -(-SAMPLE_FRAMES // min(product.shape)) if product else SAMPLE_FRAMES)
-    guarded = _is_guarded(args, config)
+    judge = partial(mismatch, config, flipped=args.flip_sign, hexadecimal=reading)
+    words = frames.code.n // max(each.n for each in frames.codes.values())
+    watch, guarded = Watch(judge, -(-SAMPLE_FRAMES // words)), _is_guarded(args, config)
     waits = guarded and not piped and Path(args.file).is_file()
     blocks = portions(args, config, before_error(partial(watch.passed, waits=waits), blocks))
-    for lines in (
-        _products(args, config, product, blocks)
-        if product
-        else _frames(args, config, blocks, watch, guarded)
-    ):
+    for lines in _frames(args, config, blocks, watch, guarded):
         text = bit_lines(lines.bits, order)
         if lines.fields:
             rows = zip(text.split(), lines.fields, strict=True)

@@ -3,13 +3,14 @@
 import argparse
 import sys
 
-from ..model import InputError
+from ..inputs.files.frames import read_blocks
+from ..inputs.files.shape import Shape
+from ..model import Code, InputError, ProductCode
 from ..model.codes.lengths import at_length, lengths_of, shortest
-from ..model.files.frames import read_blocks
-from ..model.files.shape import Shape
+from ..model.config import OPTIONS
 from .bits import add_hex_options, bit_lines, doubt_bit_order, hex_order
 from .codes import add_code_options, code_from
-from .products import add_product_options, choose_components, product_from
+from .options import add_group
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,20 +20,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--message-variable", metavar="NAME", help="the array to take from FILE")
     add_hex_options(parser, "read and print bytes in hexadecimal")
-    parser.add_argument(
-        "--variable-length", action="store_true", help="take messages of any length up to CODE's k"
-    )
-    add_product_options(parser)
+    formats = {name: OPTIONS[name] for name in ("variable_length", "product", "column_code")}
+    add_group(parser, "a frame's format", formats)
+
+
+def _whole(args: argparse.Namespace, rows: Code) -> tuple[Code | ProductCode, int | None]:
+    """The code of a frame, and the least length that --variable-length would allow."""
+    if not args.product:
+        if args.column_code is not None:
+            raise InputError("--column-code needs --product")
+        return rows, lengths_of(rows).start if args.variable_length else shortest(rows)
+    if args.variable_length:
+        raise InputError("a product's blocks have one size: leave out --variable-length")
+    return ProductCode(rows, code_from(args, uses_message=True, spec=args.column_code)), None
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.variable_length and args.product:
-        raise InputError("a product's blocks have one size: leave out --variable-length")
-    choose_components(args)
     rows, order, piped = code_from(args, uses_message=True), hex_order(args), args.file == "-"
-    code = product_from(args, rows, uses_message=True) if args.product else rows
+    code, least = _whole(args, rows)
     doubt_bit_order(rows, order)
-    least = lengths_of(rows).start if args.variable_length else not args.product and shortest(rows)
     fewest = least - rows.redundancy if least else None
     shape = Shape(code.k, "k", 1, order, fewest=fewest, varies=args.variable_length)
     file = sys.stdin.buffer if piped else args.file

@@ -3,8 +3,8 @@
 import argparse
 import json
 
-from ..model.config import gateware_of, rule_of
-from ..model.ports.describe import describe, noise_statement
+from ..model.config import format_of, gateware_of, rule_of
+from ..model.ports.describe import describe
 from .lists import spans
 from .options import add_design_options, config_from
 from .tables import printable
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> None:
     rule, design = rule_of(config), gateware_of(config)
     print(f"limit        {rule.limit_text()}")
     print(f"metric       {', '.join([config.metric, *rule.details()])}")
-    print(f"false accept {noise_statement(config)}")
+    print(f"false accept {format_of(config).noise_statement()}")
     for heading, text in (design.lines() if design else {}).items():
         print(f"{heading:12} {text}")
     print(f"constraints  {facts['constraints']}{implied}")

@@ -4,10 +4,10 @@ import argparse
 import sys
 from typing import get_args
 
-from ..model import Config, ProductCode
-from ..model.files.frames import RAW_FORMATS
-from ..model.files.llrs import Receiver
-from ..model.files.shape import Modulation
+from ..inputs.files.frames import RAW_FORMATS
+from ..inputs.files.llrs import Receiver
+from ..inputs.files.shape import Modulation
+from ..model import Config
 from ..model.quantiser import Scale
 from .backends import Blocks
 from .bits import reading_order
@@ -54,11 +54,10 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--llr-transpose", action="store_true", help="a frame is a column")
 
 
-def received(args: argparse.Namespace, config: Config, product: ProductCode | None) -> Blocks:
-    """FILE's frames, or a product's blocks, as the decoder takes them."""
+def received(args: argparse.Namespace, config: Config) -> Blocks:
+    """FILE's frames as the decoder takes them."""
     receiver = Receiver(
         config=config,
-        block=product.n if product else None,
         hexadecimal=reading_order(args),
         modulation=args.complex,
         **{name: getattr(args, name) for name in ("scale", "flip_sign", "soft_bits", "hard")},

@@ -9,9 +9,12 @@ from typing import Any
 
 from ..model import Code, Config, InputError
 from ..model.channel import BURST_LENGTH, CHANNELS
-from ..model.config import OPTIONS, as_published, gateware_of, rule_of
-from ..model.options import Option, Unchosen, flag_of, groups_of, options_of
+from ..model.config import OPTIONS, as_published, format_of, gateware_of, rule_of
+from ..model.designs.design import Design
+from ..model.formats import options_for
+from ..model.options import Option, Unchosen, flag_of, options_of
 from ..model.rules import RULES
+from ..model.rules.rule import Rule
 from .codes import add_code_options, code_from
 from .lists import listed
 
@@ -38,16 +41,28 @@ def add_group(
     sweep: Container[str] = (),
 ) -> None:
     """Add some options under a title."""
-    group = parser.add_argument_group(title[:1].lower() + title[1:])
+    group = parser.add_argument_group(title)
     for name, option in options.items():
         flags = filter(None, [option.short, flag_of(name)])
         group.add_argument(*flags, **_argument(option, name in sweep))
 
 
+def _title(name: str) -> str:
+    """That of an option's group in the help."""
+    if name == "metric" or name in options_of(Rule):
+        return "the metric, and what every one takes"
+    if owners := [metric for metric in RULES if name in options_for(metric)]:
+        return f"with --metric {', '.join(owners)}"
+    return "ports" if name in options_of(Design) else "cores that search"
+
+
 def add_design_options(parser: argparse.ArgumentParser, *, sweep: Container[str] = ()) -> None:
     """Add CODE and the options that determine a decoder. Those in ``sweep`` take lists."""
     add_code_options(parser)
-    for title, options in sorted(groups_of(Config).items(), key=lambda x: "metric" not in x[1]):
+    groups: dict[str, dict[str, Option]] = {}
+    for name in ("metric", *OPTIONS):
+        groups.setdefault(_title(name), {})[name] = OPTIONS[name]
+    for title, options in groups.items():
         add_group(parser, title, options, sweep)
 
 
@@ -103,7 +118,7 @@ def verilog_from(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _own_options(metric: str) -> set[str]:
-    return options_of(RULES[metric]).keys() - RULES[metric].presets.keys()
+    return options_for(metric) - RULES[metric].presets.keys()
 
 
 def _choice(config: Config) -> str:
@@ -140,7 +155,7 @@ def configs_from(args: argparse.Namespace) -> list[Config]:
     log = logging.getLogger("orbgrand")
     for line in dict.fromkeys(map(_choice, configs) if not args.metric else ()):
         log.info("%s", line)
-    advisers = (each for config in configs for each in (rule_of(config), gateware_of(config)))
+    advisers = (each for config in configs for each in (format_of(config), gateware_of(config)))
     for message in dict.fromkeys(text for each in advisers if each for text in each.advice()):
         log.warning("%s", message)
     return list(dict.fromkeys(configs))

@@ -42,7 +42,7 @@ class Refusals:
         rule = fitted(rule_of(self._config), frames)
         if not (changes := rule.unguarded()):
             return
-        size = self._config.most_guessed
+        size = rule_of(self._config).settings.get("guess_size", 0)
         if changes.get("guess_size", size) < size:
             # A quick search misses repairs, so the first frames get the whole one.
             thorough, frames = np.split(frames, [self._guesses_left // rule.most_guesses])
@@ -80,6 +80,6 @@ class Refusals:
                         "that share of noise"
                     )
         # No rate passes many flips, such as an erased byte's. A gap that is given has no guard.
-        if config.gap and config.false_accept is None:
-            return f"{counted}: --min-gap {config.gap} lifts it, and with it the bound on noise"
+        if (gap := rule_of(config).gap) and config.false_accept is None:
+            return f"{counted}: --min-gap {gap} lifts it, and with it the bound on noise"
         return counted

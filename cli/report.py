@@ -4,7 +4,6 @@ import argparse
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..model.options import Usual
 from .lists import listed
 from .options import SWEPT, add_channel, add_design_options, add_seed, channel_from, configs_from
 from .tables import Column, Row, add_output_options, print_rows
@@ -94,7 +93,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--frames",
         type=int,
-        default=Usual(1000),
         help="for each Eb/N0 (default: 1000; with --period, up to 100 errors or a million frames)",
     )
     parser.add_argument("--errors", type=int, help="stop an Eb/N0 at this many block errors")

@@ -6,7 +6,6 @@ from typing import Any
 from ..model.errors import InputError
 from ..model.quantiser import FULL_SCALE
 from .options import add_channel, add_design_options, add_seed, channel_from, configs_from
-from .products import choose_components, of_rows, product_from
 from .tables import Column, add_output_options, print_rows
 
 _COLUMNS = (
@@ -69,15 +68,13 @@ def run(args: argparse.Namespace) -> None:
         options["frames"] = _FRAMES_WITH_ERRORS if args.frames is None else args.frames
     if args.full_scale is not FULL_SCALE:  # The very object, unless the flag was given.
         options["full_scale"] = args.full_scale
-    if args.iterations is not None:
-        options["iterations"] = args.iterations
-    choose_components(args)
     if args.product:
         if args.ideal:
             raise InputError("--product uses the core's whole numbers: leave out --ideal")
-        config = configs_from(of_rows(args))[0]
-        columns = product_from(args, config.code, uses_message=False).columns
-        rows = simulate_product(config, args.ebn0, column_code=columns, **options)
+        args.soft_output = False  # It may name the rows' decoder, which the blocks' does itself.
+        if len(args.metric or ()) > 1:
+            raise InputError("--product takes one metric at a time")
+        rows = simulate_product(configs_from(args)[0], args.ebn0, **options)
     else:
         rows = simulate(configs_from(args), args.ebn0, ideal=args.ideal, **options)
     print_rows(args, rows, _COLUMNS)

@@ -2,17 +2,13 @@
 
 import argparse
 
-from ..model.options import Usual
 from .options import add_design_options, add_seed, add_verilog, config_from, verilog_from
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser)
     parser.add_argument(
-        "--frames",
-        type=int,
-        default=Usual(1_000_000),
-        help="(default: 1000000; with --product, blocks of as many rows)",
+        "--frames", type=int, help="(default: 1000000; with --product, blocks of as many rows)"
     )
     add_seed(parser)
     add_verilog(parser)

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from ..model.diagnoses.mismatch import Mismatch
+from ..inputs.diagnoses.mismatch import Mismatch
 from .backends import Blocks
 
 _log = logging.getLogger("orbgrand")

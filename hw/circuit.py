@@ -43,7 +43,7 @@ class Circuit(wiring.Component):
             "s_axis": In(axi_stream(bits, user_bits=tag, keep=keep or design.dma)),
             "m_axis": Out(axi_stream(8 * design.output_bytes, user_bits=STATUS.size + tag)),
         }
-        soft = {"m_axis_soft": Out(axi_stream(bits))} if design.rule.soft else {}
+        soft = {"m_axis_soft": Out(axi_stream(bits))} if design.soft else {}
         super().__init__(ports | soft | more)
 
     def _attach(self, m: Module, inlet: Any, words: Any) -> None:

@@ -12,7 +12,7 @@ from ..model.designs.design import bus_bytes
 from .back.mixer import Mixer
 from .blocks.linear import multiply
 from .blocks.logic import delay, register
-from .blocks.streams import awake, two_entries
+from .blocks.streams import awake, share, two_entries
 from .buses.axis import axi_stream
 
 
@@ -84,14 +84,8 @@ class ProductEncoder(wiring.Component):
         m.submodules.rows = rows = Encoder(code.rows, dma=True, tag_bits=1)
         hops = (self.s_axis, columns.i), (columns.o, rows.s_axis), (rows.m_axis, self.m_axis)
         for source, sink in hops:  # They differ in their spare bits.
-            m.d.comb += [
-                sink.tdata.eq(source.tdata),
-                sink.tlast.eq(source.tlast),
-                sink.tvalid.eq(source.tvalid),
-                source.tready.eq(sink.tready),
-            ]
-        m.d.comb += [
-            rows.s_axis.tuser.eq(columns.filled),
-            self.m_axis.tuser[1].eq(rows.m_axis.tuser),
-        ]
+            share(m, source, "tdata tlast tvalid", sink)
+            share(m, sink, "tready", source)
+        m.d.comb += rows.s_axis.tuser.eq(columns.filled)
+        m.d.comb += self.m_axis.tuser[1].eq(rows.m_axis.tuser)
         return m

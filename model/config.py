@@ -1,41 +1,77 @@
 """One frozen, validated configuration feeds the model, the gateware and the manifest."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from itertools import chain
 from typing import Any, Self, TypeVar
 
 from .codes.code import Code
 from .codes.constraints import Constraints
-from .designs import DESIGNS, DesignOptions
+from .designs import DESIGNS
 from .designs.design import Design
+from .designs.options import SearchOptions
 from .errors import InputError
+from .formats import FORMATS, options_for
+from .formats.packet import Packet
+from .formats.product import Product
+from .formats.word import Word
 from .options import Unchosen, flag_of, options_of
-from .order import Limit
-from .rules import PUBLISHED, RULES, RuleOptions, chosen_by
+from .rules import PUBLISHED, RULES, MetricOptions, chosen_by
+from .rules.burst.rule import Burst
+from .rules.chase.rule import Chase
+from .rules.llr.rule import Llr
+from .rules.logistic.rule import Logistic
+from .rules.ml.rule import Ml
 from .rules.rule import Rule, resized
 
 T = TypeVar("T")
 
-# Board identities have places of their own for these, or do not depend on them.
-_IN_FORMAT_1 = {
-    *("metric", "engine", "constraints", "constraint_rows", "budget", "max_weight", "false_accept"),
-    *("max_cycles", "checkers", "llr_bits", "llrs_per_beat", "frame_buffers", "programmable"),
-    "hard",
-}
-
 
 @dataclass(frozen=True)
-class _Coded:
-    code: Code = field()
-
-
-@dataclass(frozen=True)
-class Config(DesignOptions, RuleOptions, _Coded):
+class Config:
     """Everything that determines a decoder: a code, and options by keyword.
 
     Each option is a flag of the command line with ``_`` for ``-``, and the data sheet's table of
     parameters explains them. The fields hold what was given. Where ``metric`` or ``engine`` was
     not, it shows what followed from the rest, and still counts as left out under ``replace``.
     """
+
+    code: Code
+    _: KW_ONLY
+    # Each is declared by the part that it belongs to. A board's identity rests on their order.
+    llr_bits: int = Rule.llr_bits
+    max_flips: int | None = Rule.max_flips
+    count_flips: bool = Rule.count_flips
+    hard: bool = Rule.hard
+    constraints: int | None = Logistic.constraints
+    constraint_rows: tuple[int, ...] | None = Logistic.constraint_rows
+    engine: str = Logistic.engine
+    max_weight: int | None = Logistic.max_weight
+    false_accept: float | None = Logistic.false_accept
+    budget: int | None = Logistic.budget
+    soft_output: bool = Chase.soft_output
+    list_size: int | None = Chase.list_size
+    product: bool = Product.product
+    column_code: Code | None = Product.column_code
+    iterations: int | None = Product.iterations
+    margin: int | None = Llr.margin
+    guess_size: int | None = Ml.guess_size
+    min_gap: int | None = Ml.min_gap
+    variable_length: bool = Packet.variable_length
+    suspects: int | None = Chase.suspects
+    burst_cost: int | None = Burst.burst_cost
+    max_bursts: int | None = Burst.max_bursts
+    metric: str = MetricOptions.metric
+    llrs_per_beat: int = Design.llrs_per_beat
+    emit: str = Design.emit
+    inline_status: bool = Design.inline_status
+    dma: bool = Design.dma
+    tag_bits: int = Design.tag_bits
+    max_cycles: int | None = SearchOptions.max_cycles
+    max_latency: int | None = SearchOptions.max_latency
+    checkers: int = SearchOptions.checkers
+    cores: int = SearchOptions.cores
+    frame_buffers: int | None = SearchOptions.frame_buffers
+    programmable: bool = SearchOptions.programmable
 
     def __post_init__(self) -> None:
         if not isinstance(self.code, Code):
@@ -44,22 +80,28 @@ class Config(DesignOptions, RuleOptions, _Coded):
             vars(self)[name] = option.checked(getattr(self, name))
         given = given_options(self)
         chooser = self._choose(given)
-        defaults = RULES[self.metric].defaults(self.code, given)
-        rule = self._build(RULES[self.metric], code=self.code, **defaults)
-        kind = DESIGNS.get(rule.design or "")
-        design = self._build(kind, rule=rule) if kind else None
+        kind = RULES[self.metric]
+        defaults = kind.defaults(self.code, given)
+        shape = next((FORMATS[x] for x in kind.formats if FORMATS[x].chosen_by in given), Word)
+        rule = self._build(kind, code=self.code, **defaults, **shape.asks(self.code))
+        frames = self._build(shape, rule=rule)
+        # A format without a circuit of its own is decoded on the host, through that of its words.
+        own = DESIGNS.get((shape.name, rule.circuit))
+        circuit = own or DESIGNS.get((Word.name, rule.circuit))
+        design = self._build(circuit, rule=rule, format=frames) if circuit else None
 
+        taken = options_of(MetricOptions) | options_of(rule) | options_of(frames)
         for name in given:
             if (needed := OPTIONS[name].needs) and not given.keys() & needed:
                 raise InputError(f"{flag_of(name)} needs {flag_of(needed[0])}")
-            if name != "metric" and name not in options_of(rule) | options_of(design or rule):
+            if name not in taken | options_of(design or rule):
                 raise _no_such_option(name, given, chooser, rule)
-        for message in rule.refusals(chooser):
+        for message in chain(frames.refusals(given.keys()), rule.refusals(chooser)):
             raise InputError(message)
         _ = rule.ranks  # Refuses a limit past the supported weight now, not at first use.
         for message in design.refusals() if design else ():
             raise InputError(message)
-        vars(self).update(_defaults=defaults, _rule=rule, _design=design)
+        vars(self).update(_defaults=defaults, _format=frames, _design=own and design)
 
     def _choose(self, given: dict[str, Any]) -> str:
         """Fill in the metric and the engine. Return what a refusal calls the metric."""
@@ -93,62 +135,6 @@ class Config(DesignOptions, RuleOptions, _Coded):
         return rule_of(self).checks
 
     @property
-    def exact(self) -> bool:
-        """Whether the metric is ``ml``."""
-        return self.metric == "ml"
-
-    @property
-    def limit(self) -> Limit:
-        """The search limit of a metric that orders patterns."""
-        if not hasattr(rule := rule_of(self), "limit"):
-            raise InputError(
-                f"--metric {self.metric} has no limit on patterns: use {rule.limited_by}"
-            )
-        return rule.limit
-
-    @property
-    def needs_rivals(self) -> bool:
-        """Whether a frame needs a search even if its hard decision is a codeword."""
-        return rule_of(self).needs_rivals
-
-    @property
-    def gap(self) -> int:
-        """How far behind the winner every rival must be."""
-        return rule_of(self).gap
-
-    @property
-    def most_guessed(self) -> int:
-        """The most free ranks in a guess of the ``ml`` metric."""
-        return rule_of(self).settings.get("guess_size", 0)  # type: ignore[return-value]
-
-    @property
-    def stop_margin(self) -> int:
-        """How far guesses go past the best candidate's logistic weight."""
-        return getattr(rule_of(self), "stop_margin", 0)
-
-    @property
-    def rule(self) -> dict[str, object]:
-        """The options by which the winner is chosen; none for plain ORBGRAND."""
-        return rule_of(self).settings
-
-    @property
-    def noise_share(self) -> float | None:
-        """The modelled share of pure noise that comes out ``found``, which a deadline can only
-        lower; ``None`` if it takes a simulation to tell."""
-        return rule_of(self).noise_share
-
-    @property
-    def result_key(self) -> tuple[object, ...]:
-        """All that decides a frame's word, the deadline aside."""
-        return rule_of(self).result_key
-
-    @property
-    def additions(self) -> dict[str, object]:
-        """The options in use that designs of format version 1 need not name."""
-        named = _IN_FORMAT_1 | self.rule.keys()
-        return {k: v for k, v in given_options(self).items() if k not in named} | self.rule
-
-    @property
     def ranks(self) -> int:
         """How many of the least reliable positions can take part in a pattern."""
         return rule_of(self).ranks
@@ -157,11 +143,6 @@ class Config(DesignOptions, RuleOptions, _Coded):
     def max_magnitude(self) -> int:
         """The magnitude at which LLRs saturate."""
         return rule_of(self).max_magnitude
-
-    @property
-    def output_bits(self) -> int:
-        """The bits of ``m_axis_tdata`` that the word or the message takes."""
-        return design_of(self).output_bits
 
     @property
     def output_bytes(self) -> int:
@@ -173,30 +154,20 @@ class Config(DesignOptions, RuleOptions, _Coded):
         """Input beats per frame."""
         return design_of(self).beats
 
-    @property
-    def slots(self) -> int:
-        """The number of frame buffers; 0 for a design that has none."""
-        return getattr(design_of(self), "slots", 0)
 
-    @property
-    def wide(self) -> bool:
-        """Whether the bus is wider than a core's, so that frames pass triage and wait for one."""
-        return design_of(self).wide
-
-
-OPTIONS = options_of(Config)
+_OWNERS = (MetricOptions, *RULES.values(), *FORMATS.values(), *DESIGNS.values())
+_DECLARED = {name: option for owner in _OWNERS for name, option in options_of(owner).items()}
+OPTIONS = {each.name: _DECLARED[each.name] for each in fields(Config)[1:]}
 
 
 def _no_such_option(name: str, given: dict[str, Any], chooser: str, rule: Rule) -> InputError:
     flag, remedy = flag_of(name), "leave it out"
     suited = (metric for metric, each in RULES.items() if not (rule.hard and each.needs_soft_input))
-    owners = [each for each in suited if name in options_of(RULES[each])]
+    owners = [each for each in suited if name in options_for(each)]
     if (named := chosen_by(given)[0]) in owners:  # It suits the other options too.
         owners = [named]
     if owners:
         remedy = f"{flag} needs --metric {' or '.join(owners)}"
-    elif rule.frame_code is not rule.code and not rule.design:
-        chooser += " with --product"
     if any(flag in each.limited_by for each in RULES.values()):
         remedy += f", or use {rule.limited_by}"
     return InputError(f"{chooser} has no {flag}: {remedy}")
@@ -219,9 +190,14 @@ def as_published(config: Config) -> Config:
     return config if "metric" in given or chosen_by(given)[1] else replace(config, metric=PUBLISHED)
 
 
+def format_of(config: Config) -> Word:
+    """What a frame is."""
+    return vars(config)["_format"]
+
+
 def rule_of(config: Config) -> Rule:
     """Which word wins."""
-    return vars(config)["_rule"]
+    return format_of(config).rule
 
 
 def gateware_of(config: Config) -> Design | None:
@@ -232,7 +208,8 @@ def gateware_of(config: Config) -> Design | None:
 def design_of(config: Config) -> Design:
     """The same, for a caller that needs one."""
     if (design := gateware_of(config)) is None:
-        named = f"--metric {config.metric}" + " with --product" * config.product
+        flags = map(flag_of, filter(None, [format_of(config).chosen_by]))
+        named = " with ".join([f"--metric {config.metric}", *flags])
         raise InputError(f"{named} has no gateware: decode and simulate take it")
     if design.obstacle:
         raise InputError(design.obstacle)

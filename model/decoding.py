@@ -1,36 +1,16 @@
 """One frame's result: by the definition, and as the hardware gives it."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from types import SimpleNamespace
-from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .blocks import components
-from .config import Config, design_of, gateware_of, rule_of
-from .designs.cycle import Cycle
-from .rules.frame import Frame, Result, fitted, one_frame
+from .config import Config, design_of, format_of, gateware_of, rule_of
+from .engines.cycle import Cycle
+from .rules.frame import Frame, Result, fitted
 from .rules.rule import Rule, Search
 from .rules.soft import extrinsic_llrs
-
-
-def _block(config: Config, llrs: ArrayLike, one: Callable[[Config, Any], Result]) -> Result:
-    """A product's block, whose rows and columns go through ``one``."""
-    queries: list[int] = []
-
-    def frames(part: Config, rows: Iterable[Any]) -> SimpleNamespace:
-        results = [one(part, row) for row in rows]
-        queries.extend(each.queries for each in results)
-        words, soft = zip(*((each.word, each.extrinsic) for each in results), strict=True)
-        return SimpleNamespace(words=np.array(words), extrinsic=np.array(soft))
-
-    parts = components(config)
-    done = parts.decode(one_frame(llrs, parts.code.n), lambda part: partial(frames, part))
-    found, passes = bool(done.converged[0]), int(done.passes[0])
-    return Result(word=done.words[0], found=found, ranks=(), queries=sum(queries), metric=passes)
 
 
 def _muted(rule: Rule, frame: Frame) -> Result:
@@ -38,13 +18,7 @@ def _muted(rule: Rule, frame: Frame) -> Result:
     return Result(word=frame.hard, found=False, ranks=(), queries=0, extrinsic=soft, metric=weight)
 
 
-def decode_plain(config: Config, llrs: ArrayLike) -> Result:
-    """Decode one frame by the definition of its metric, slowly.
-
-    It knows no clocks, so it ignores a deadline.
-    """
-    if config.product:
-        return _block(config, llrs, decode_plain)
+def _plain_word(config: Config, llrs: ArrayLike) -> Result:
     rule, frame = fitted(rule_of(config), llrs), Frame.receive(config, llrs)
     if frame.muted:
         return _muted(rule, frame)
@@ -56,18 +30,19 @@ def decode_plain(config: Config, llrs: ArrayLike) -> Result:
     return result
 
 
+def decode_plain(config: Config, llrs: ArrayLike) -> Result:
+    """Decode one frame by the definition of its metric, slowly.
+
+    It knows no clocks, so it ignores a deadline.
+    """
+    return format_of(config).decode(config, llrs, _plain_word)
+
+
 def _queries(rule: Rule, frame: Frame, whole: Search | None) -> int:
     return rule.queries(frame, whole or rule.search(frame))
 
 
-def decode(config: Config, llrs: ArrayLike) -> Result:
-    """Decode one frame of whole-number LLRs exactly as the hardware does.
-
-    A deadline bounds this work as it does the hardware's. With ``product`` a frame is a block,
-    ``found`` says that it converged, and its ``weight`` is the passes that it took.
-    """
-    if config.product:
-        return _block(config, llrs, decode)
+def _word(config: Config, llrs: ArrayLike) -> Result:
     rule, frame = fitted(rule_of(config), llrs), Frame.receive(config, llrs)
     if frame.muted:
         return _muted(rule, frame)
@@ -88,10 +63,18 @@ def decode(config: Config, llrs: ArrayLike) -> Result:
     )
 
 
+def decode(config: Config, llrs: ArrayLike) -> Result:
+    """Decode one frame of whole-number LLRs exactly as the hardware does.
+
+    A deadline bounds this work as it does the hardware's. With ``product`` a frame is a block,
+    ``found`` says that it converged, and its ``weight`` is the passes that it took.
+    """
+    return format_of(config).decode(config, llrs, _word)
+
+
 def search_cycles(config: Config, llrs: ArrayLike) -> Iterator[Cycle]:
     """The clocks of one frame's search, from its start; none if it needs no search.
 
     A search depends on the frame alone, never on the timing of the buses.
     """
-    if not config.product:
-        yield from design_of(config).cycles(Frame.receive(config, llrs))
+    return design_of(config).cycles(llrs)

@@ -1,9 +1,5 @@
-"""An option is declared once, as a field. Checks, refusals, flags and the manifest follow.
+"""An option is declared once, as a field. Checks, refusals, flags and the manifest follow."""
 
-The docstring of the class that declares it is the title of its group in ``--help``.
-"""
-
-import inspect
 import shlex
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
@@ -16,10 +12,6 @@ T = TypeVar("T")
 
 class Unchosen(str):
     """A word that nobody gave: a default, or what followed from other options."""
-
-
-class Usual(int):
-    """A number that stands as an argument's default, where a configuration may know better."""
 
 
 def flag_of(name: str) -> str:
@@ -91,16 +83,3 @@ def option(default: T, help: str, kind: type | None = None, **facts: Any) -> T:
 def options_of(holder: Any) -> dict[str, Option]:
     """The options among a dataclass's fields."""
     return {each.name: each.metadata["option"] for each in fields(holder) if each.metadata}
-
-
-def groups_of(holder: type) -> dict[str, dict[str, Option]]:
-    """The same by the titles of their groups."""
-    options = options_of(holder)
-    groups: dict[str, dict[str, Option]] = {}
-    for each in reversed(holder.__mro__):
-        if own := {
-            name: options[name] for name in inspect.get_annotations(each) if name in options
-        }:
-            title = (each.__doc__ or "").rstrip(".")
-            groups[title] = groups.get(title, {}) | own
-    return groups

@@ -8,14 +8,15 @@ from typing import Any
 
 from .config import Config, given_options
 from .errors import InputError
-from .options import options_of, spelled
-from .rules import EARLIER_DEFAULTS, RULES
+from .formats import options_for
+from .options import spelled
+from .rules import EARLIER_DEFAULTS
 
 
 def _with(config: Config, flags: dict[str, Any]) -> Config:
     """As on a command line with a list of metrics, a flag goes to those that have it."""
     given = given_options(config)
-    own = options_of(RULES[given.get("metric") or flags.get("metric", config.metric)])
+    own = options_for(given.get("metric") or flags.get("metric", config.metric))
     return replace(config, **{k: v for k, v in flags.items() if k in (*own, "metric")} | given)
 
 

@@ -1,14 +1,14 @@
 """Arrays of frames in, arrays of results out."""
 
-from functools import lru_cache
-from typing import TYPE_CHECKING
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..model.blocks import components
-from ..model.config import Config, gateware_of
+from ..model.config import Config, format_of, gateware_of
 from ..model.designs.design import Design
+from ..model.formats.product import Product
 from ..model.ports.status import DecodedFrames, answer, status
 from ..model.rules.frame import fitted, llr_bytes
 from ..system.threads import interruptible
@@ -42,25 +42,21 @@ def _in_time(config: Config, design: Design, frames: NDArray[np.int8]) -> Decode
 def _blocks(config: Config, llrs: ArrayLike) -> DecodedFrames:
     from .kernels.product import decode_blocks
 
-    parts, top = components(config), config.max_magnitude
-    blocks = np.atleast_2d(llr_bytes(llrs, parts.code.n)).clip(-top, top)
-    kernels, shaped = (_compiled(parts.rows), _compiled(parts.columns)), (-1, *parts.code.shape)
-    words, passes = decode_blocks(blocks.reshape(shaped), kernels, parts.iterations)
+    product, top = cast(Product, format_of(config)), config.max_magnitude
+    code, (rows, columns) = product.code, product.parts(config)
+    blocks = np.atleast_2d(llr_bytes(llrs, code.n)).clip(-top, top)
+    if config.max_cycles:
+        done = product.iterate(config, blocks, partial(partial, _words))
+        words, passes = done.words, done.passes
+    else:
+        kernels, shaped = (_compiled(rows), _compiled(columns)), blocks.reshape(-1, *code.shape)
+        words, passes = decode_blocks(shaped, kernels, product.most_iterations)
     words = words.reshape(blocks.shape)
-    tuser = status(found=parts.code.holds(words) & blocks.any(axis=1), weight=passes)
+    tuser = status(found=code.holds(words) & blocks.any(axis=1), weight=passes)
     return DecodedFrames(words, tuser, np.empty((len(words), 0), np.int8))
 
 
-def decode_frames(config: Config, llrs: ArrayLike) -> DecodedFrames:
-    """Decode a row of whole-number LLRs for each frame, exactly as the hardware does.
-
-    It runs at compiled speed, after some seconds of compiling on a machine's first call. With a
-    deadline, frames in error go through the cycle model instead, which is far slower. With
-    ``product`` a frame is a block, ``found`` says that it converged, and its weight is its passes.
-    With ``variable_length`` the rows may have any one of the configuration's ``lengths``.
-    """
-    if config.product:
-        return _blocks(config, llrs)
+def _words(config: Config, llrs: ArrayLike) -> DecodedFrames:
     own = fitted(config, llrs)
     n, top = own.code.n, config.max_magnitude
     frames = np.atleast_2d(llr_bytes(llrs, n))
@@ -83,3 +79,17 @@ def decode_frames(config: Config, llrs: ArrayLike) -> DecodedFrames:
     if config.count_flips:
         tuser |= status(flips=(words != (frames < 0)).sum(axis=1))
     return DecodedFrames(words, tuser, soft)
+
+
+_DECODERS = {"word": _words, "packet": _words, "product": _blocks}
+
+
+def decode_frames(config: Config, llrs: ArrayLike) -> DecodedFrames:
+    """Decode a row of whole-number LLRs for each frame, exactly as the hardware does.
+
+    It runs at compiled speed, after some seconds of compiling on a machine's first call. With a
+    deadline, frames in error go through the cycle model instead, which is far slower. With
+    ``product`` a frame is a block, ``found`` says that it converged, and its weight is its passes.
+    With ``variable_length`` the rows may have any one of the configuration's ``lengths``.
+    """
+    return _DECODERS[format_of(config).name](config, llrs)

@@ -52,11 +52,10 @@ def test_links_lead_somewhere():
 def test_make_results_has_filled_every_block_and_rewrites_only_its_own(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
     results = importlib.import_module("results")
-    blocks = results.BLOCK.findall(MANUAL)
-    assert {section for _, section, _, _ in blocks} == {*results.SECTIONS, ""}
-    assert all("|" in text for *_, text in blocks)
-    page = (
-        "a\n<!-- results: x; s, with t 1 -->\nold\n<!-- end -->\n<!-- results: y -->\n<!-- end -->"
-    )
-    new = results.filled(page, {"x": "\\1"}, "; s, with t 2")
-    assert new == page.replace("t 1 -->\nold", "t 2 -->\n\n\\1\n")
+    blocks = dict(results.BLOCK.findall(MANUAL))
+    assert all("|" in text for text in blocks.values())
+    assert results.measured_with(blocks["tools"]).keys() == results.SECTIONS.keys()
+    used = {"a": "t 1, u 2", "b_c": "t 2, u 2", "d": "t 1, u 2"}
+    assert results.measured_with(results.tools_table(used)) == used
+    page = "a\n<!-- results: x -->\nold\n<!-- end -->\n<!-- results: y -->\n<!-- end -->"
+    assert results.filled(page, {"x": "\\1"}) == page.replace("old", "\n\\1\n")

@@ -3,6 +3,8 @@
 import ast
 import pkgutil
 import re
+import subprocess
+import sys
 import tomllib
 from collections import defaultdict
 from graphlib import TopologicalSorter
@@ -11,15 +13,18 @@ from importlib.util import resolve_name
 import pytest
 
 from orbgrand.hw.designs import CIRCUITS
+from orbgrand.hw.engines import ENGINES as BUILT
 from orbgrand.model.designs import DESIGNS
+from orbgrand.model.engines import ENGINES
 from orbgrand.model.rules import RULES
-from orbgrand.model.rules.constrained import ENGINES
 from orbgrand.sim.designs import CHECKS
 from orbgrand.sim.designs.check import Check
+from orbgrand.sim.engines import READERS
 from orbgrand.sim.kernels import KERNELS
 from support import ROOT
 
-LAYERS = {"model": 0, "system": 1, "hw": 2, "sim": 3, "synth": 3, "boards": 4, "api": 5, "cli": 6}
+LAYERS = {"model": 0, "system": 1, "inputs": 1, "hw": 2, "sim": 3, "synth": 3}
+LAYERS |= {"boards": 4, "api": 5, "cli": 6}
 SOURCES = sorted(
     path.relative_to(ROOT).as_posix() for each in LAYERS for path in (ROOT / each).rglob("*.py")
 )
@@ -29,11 +34,12 @@ def folders_in(floor):
     return {path.parent.name for path in (ROOT / floor).glob("*/__init__.py")}
 
 
-DESIGN_ROOMS = folders_in("model/designs")
+DESIGN_ROOMS, ENGINE_ROOMS = folders_in("model/designs"), folders_in("model/engines")
 # Each floor's table is its __init__.py, and all else there is shared.
 ROOMS = {
     **dict.fromkeys(["model/rules", "sim/kernels"], folders_in("model/rules")),
     **dict.fromkeys(["model/designs", "hw/designs", "sim/designs"], DESIGN_ROOMS),
+    **dict.fromkeys(["model/engines", "hw/engines", "sim/engines"], ENGINE_ROOMS),
 }
 
 
@@ -55,6 +61,8 @@ def test_imports_run_one_way(folder):
             assert top != "amaranth" or LAYERS[folder] >= LAYERS["hw"], path
             if top == "orbgrand" and used not in (folder, "__version__"):
                 allowed = LAYERS.get(used, LAYERS["api"]) < LAYERS[folder]
+                # The model's front page lists two readers, which it loads only when asked.
+                allowed |= path == ROOT / "model" / "__init__.py" and used == "inputs"
                 assert allowed or path.name == "__main__.py", f"{path} imports {name}"
 
 
@@ -88,9 +96,12 @@ def rooms_imported(file):
 
 def may_import(file, floor, room):
     if not (own := room_of(file)):
-        return file == f"{floor}/__init__.py"
-    # A design is built for a rule.
-    return own[1] == room or (own[1] in DESIGN_ROOMS and floor == "model/rules")
+        # A configuration lists the options of all rules.
+        return file in (f"{floor}/__init__.py", "model/config.py" * (floor == "model/rules"))
+    # A design or an engine is built for a rule, but no rule knows of either.
+    if own[0] in ("model/rules", "sim/kernels"):
+        return own[1] == room and floor in ("model/rules", "sim/kernels")
+    return own[1] == room or floor == "model/rules"
 
 
 def test_only_its_own_rooms_and_the_floor_s_table_import_a_room():
@@ -102,8 +113,8 @@ def test_only_its_own_rooms_and_the_floor_s_table_import_a_room():
     }
     assert found == {
         # The pattern generator is public, and a top of its own.
-        ("hw/__init__.py", "hw/designs/sorted"),
-        ("hw/emit/design.py", "hw/designs/sorted"),
+        ("hw/__init__.py", "hw/engines/ordered"),
+        ("hw/emit/design.py", "hw/engines/ordered"),
     }
 
 
@@ -128,6 +139,19 @@ def test_every_design_has_a_room_a_circuit_and_a_check():
         assert CHECKS[design] is Check or home_of(CHECKS[design]) == ("sim/designs", room)
 
 
+def test_every_engine_has_a_room_its_gateware_and_a_reader_of_its_trace():
+    assert set(ENGINES.values()) == BUILT.keys() == READERS.keys()
+    for engine in ENGINES.values():
+        _, room = home_of(engine)
+        assert home_of(BUILT[engine]) == ("hw/engines", room)
+        assert home_of(READERS[engine]) == ("sim/engines", room)
+
+
+def test_the_model_runs_without_the_readers():
+    program = "import sys, orbgrand.model; assert 'orbgrand.inputs' not in sys.modules"
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
 def test_the_benches_know_no_design_rule_or_configuration():
     known = ("sim.benches", "system", "hw.emit.names", "hw.emit.netlist", "model.errors")
     helpers = ("Output", "beats_of", "keeps_of", "soft_packets")
@@ -141,9 +165,7 @@ def asks_which(node):
     """Whether it names a metric, an engine or a design, or tells them apart in another way."""
     match node:
         case ast.Constant(value=str(word)):
-            return word in {*RULES, *ENGINES, *DESIGNS}
-        case ast.Attribute(attr="exact"):
-            return True
+            return word in {*RULES, *ENGINES}
         case ast.Compare(left=left, comparators=others):
             return any(
                 re.search(r"\b(metric|engine)$", ast.unparse(each)) for each in (left, *others)
@@ -167,7 +189,7 @@ def shared_questions():
 
 
 def test_few_lines_outside_the_rooms_and_tables_ask_which_one_is_in_use():
-    assert len(found := shared_questions()) <= 20, "\n".join(found)
+    assert len(found := shared_questions()) <= 12, "\n".join(found)
 
 
 @pytest.mark.parametrize(
@@ -175,7 +197,6 @@ def test_few_lines_outside_the_rooms_and_tables_ask_which_one_is_in_use():
     [
         ('name in ("llr", "ml")', True),
         ("config.engine != other", True),
-        ("config.exact", True),
         ("isinstance(design_of(config), Scan)", True),
         ('hasattr(self.rule, "limit")', True),
         ('getattr(design, "slots", 0)', True),
@@ -184,6 +205,26 @@ def test_few_lines_outside_the_rooms_and_tables_ask_which_one_is_in_use():
 )
 def test_a_question_is_noticed(line, asks):
     assert bool(questions(line)) == asks
+
+
+def format_branches(text):
+    """The lines whose condition, or whose arithmetic on a truth, asks for a frame's format."""
+    asked = set()
+    for node in ast.walk(ast.parse(text)):
+        tests = [getattr(node, "test", None), *getattr(node, "ifs", ())]
+        tests += [node] * isinstance(node, ast.BoolOp | ast.BinOp | ast.Compare)
+        for part in (each for test in filter(None, tests) for each in ast.walk(test)):
+            name = getattr(part, "attr", getattr(part, "value", None))
+            asked |= {part.lineno} if name in ("product", "variable_length", "packet") else set()
+    return sorted(asked)
+
+
+def test_few_lines_branch_on_a_frame_s_format():
+    assert format_branches("a = 1\nif x.product: pass\nb = 2 * c.variable_length") == [2, 3]
+    found = [
+        (file, line) for file in SOURCES for line in format_branches((ROOT / file).read_text())
+    ]
+    assert len(found) <= 8, found
 
 
 def test_the_links_show_the_package_as_it_is_installed():

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Value
 
-from ...model.designs.timing import EXTRINSIC_LATENCY
 from ...model.rules.soft import EXTRINSIC_LIMIT
+from ...model.timing import EXTRINSIC_LATENCY
 from ..blocks.logic import delay, greater, negated, register, wire
 
 GAP_BITS = 8
@@ -73,7 +73,7 @@ def as_byte(m: Module, value: Confidence, name: str, enable: Any = 1) -> Value:
     return register(m, Mux(value.blank, 0, negated(size, value.bit)), name, enable=enable)
 
 
-def as_prior(m: Module, value: Confidence, bits: int, name: str) -> Value:
+def as_prior(m: Module, value: Confidence, name: str, *, bits: int) -> Value:
     """A clock later: what a product's next pass adds, which is half the size, rounded away from
     zero and saturated to so many signed ``bits``; and above it the decoded bit."""
     size, top = value.size, min((1 << bits - 1) - 1, (EXTRINSIC_LIMIT + 1) // 2)

@@ -14,7 +14,7 @@ from ..front.framing import Framing
 from .formatter import Formatter
 from .output import Output
 from .soft_output import SoftOutput
-from .usher import Usher
+from .timeout import Timeout
 
 
 class Outlet(wiring.Component):
@@ -22,7 +22,7 @@ class Outlet(wiring.Component):
 
     It holds up to ``capacity`` words, and pulses ``released`` a clock after one has left. For soft
     output it also takes the input's ``beats``, and has ``m_axis_soft``. If corrections have their
-    frames' numbers, an usher lets each word go once it ``expires``.
+    frames' numbers, a timeout lets each word go once it ``expires``.
     """
 
     def __init__(
@@ -43,9 +43,9 @@ class Outlet(wiring.Component):
             "m_axis": self._formatter.signature.members["o"],
             "released": Out(1),
         }
-        self._soft, self._usher = None, None
+        self._soft, self._timeout = None, None
         if correction["frame"].width:
-            self._usher, members["expires"] = Usher(correction), In(1)
+            self._timeout, members["expires"] = Timeout(correction), In(1)
         if framing.soft:
             self._soft = SoftOutput(framing, correction=correction, capacity=capacity)
             ports = self._soft.signature.members
@@ -55,16 +55,16 @@ class Outlet(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.words = words = self._words
-        m.submodules.sender = output = self._output
+        m.submodules.output = output = self._output
         m.submodules.formatter = formatter = self._formatter
         wiring.connect(m, wiring.flipped(self.words), words.i)
         wiring.connect(m, words.o, output.words)
         corrections = wiring.flipped(self.corrections)
-        if usher := self._usher:
-            m.submodules.usher = usher
-            wiring.connect(m, corrections, usher.i)
-            m.d.comb += [usher.leaves.eq(words.o.ready), usher.expires.eq(self.expires)]
-            corrections = usher.o
+        if timeout := self._timeout:
+            m.submodules.timeout = timeout
+            wiring.connect(m, corrections, timeout.i)
+            m.d.comb += [timeout.leaves.eq(words.o.ready), timeout.expires.eq(self.expires)]
+            corrections = timeout.o
         wiring.connect(m, corrections, output.corrections)
         wiring.connect(m, output.m_axis, formatter.i)
         wiring.connect(m, formatter.o, wiring.flipped(self.m_axis))

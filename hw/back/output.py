@@ -19,15 +19,14 @@ class Output(wiring.Component):
     """
 
     def __init__(self, *, word: StructLayout, correction: StructLayout) -> None:
-        super().__init__(
-            {
-                "words": In(stream.Signature(word)),
-                "corrections": In(stream.Signature(correction)),
-                "m_axis": Out(word_stream(word["hard"].width)),
-                "taken": Out(flow(correction)),
-                "hold": In(1),
-            }
-        )
+        ports = {
+            "words": In(stream.Signature(word)),
+            "corrections": In(stream.Signature(correction)),
+            "m_axis": Out(word_stream(word["hard"].width)),
+            "taken": Out(flow(correction)),
+            "hold": In(1),
+        }
+        super().__init__(ports)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

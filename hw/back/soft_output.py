@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ...model.designs.timing import EXTRINSIC_LATENCY
+from ...model.timing import EXTRINSIC_LATENCY
 from ..blocks.logic import delay, wire
 from ..blocks.storage import Queue
 from ..blocks.streams import copy_fields, flow
@@ -24,14 +24,13 @@ class SoftOutput(wiring.Component):
 
     def __init__(self, framing: Framing, *, correction: StructLayout, capacity: int) -> None:
         self._framing, self._capacity = framing, capacity
-        super().__init__(
-            {
-                "beats": In(flow(framing.beat)),
-                "i": In(flow(correction)),
-                "busy": Out(1),
-                "m_axis": Out(axi_stream(8 * framing.lanes)),
-            }
-        )
+        ports = {
+            "beats": In(flow(framing.beat)),
+            "i": In(flow(correction)),
+            "busy": Out(1),
+            "m_axis": Out(axi_stream(8 * framing.lanes)),
+        }
+        super().__init__(ports)
 
     def _replay(self, m: Module) -> Any:
         framing = self._framing

@@ -3,8 +3,8 @@
 import numpy as np
 from amaranth import Cat, Module, Value
 
-from ...model.designs.timing import XOR_FAN_IN
 from ...model.gf2 import Bits
+from ...model.timing import XOR_FAN_IN
 from .logic import chunks, register
 
 

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 T = TypeVar("T")
-_CHAIN_BITS = 42
+_CHAIN_BITS = 64
 
 
 def bits_for(highest: int) -> int:
@@ -28,8 +28,8 @@ def wire(m: Module, value: Value, name: str) -> Signal:
 
 
 def pinned(m: Module, value: Value, name: str) -> Signal:
-    """A :func:`wire` that synthesis must keep. Beside a slow block RAM it believes that all logic
-    has time to spare, and would turn a tree into a chain to save a LUT."""
+    """A :func:`wire` that synthesis must keep. Beside a RAM or a carry chain it believes that all
+    logic has time to spare, and would turn a tree into a chain to save a LUT."""
     signal = wire(m, value, name)
     signal.attrs["keep"] = "true"
     return signal
@@ -180,13 +180,14 @@ def precedes(a: Value, b: Value) -> Value:
 
 
 def less_wide(m: Module, a: Value, b: Value, name: str) -> Value:
-    """``a < b`` for many bits, as the borrows of a few short carry chains side by side."""
+    """``a < b`` for many bits, as the borrows of a few carry chains side by side. Synthesis
+    would lead a test for equality through more levels of logic than they take."""
     a, b = wire(m, a, f"{name}_a"), wire(m, b, f"{name}_b")
     size = -(-len(a) // -(-len(a) // _CHAIN_BITS))
     less = Const(0)
     for start in range(0, len(a), size):
         x, y = a[start : start + size], b[start : start + size]
-        less = (x - y)[-1] | less & (x == y)
+        less = Mux(less, ~(y - x)[-1], (x - y)[-1]) if start else (x - y)[-1]
     return wire(m, less, name)
 
 

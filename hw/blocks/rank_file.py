@@ -19,13 +19,12 @@ class RankFile(wiring.Component):
 
     def __init__(self, ranks: int, bits: int, *, cleared: bool = False) -> None:
         self._cleared = cleared
-        super().__init__(
-            {
-                "i": In(flow(bits)),
-                "entries": Out(ArrayLayout(bits, ranks)),
-                "planes": Out(ArrayLayout(ranks, bits)),
-            }
-        )
+        ports = {
+            "i": In(flow(bits)),
+            "entries": Out(ArrayLayout(bits, ranks)),
+            "planes": Out(ArrayLayout(ranks, bits)),
+        }
+        super().__init__(ports)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -10,7 +10,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ...model import gf2
-from ...model.designs.timing import DISTRIBUTED_DEPTH
+from ...model.timing import DISTRIBUTED_DEPTH
 from .logic import bits_for, delay, pick, register
 from .streams import flow, occupancy
 
@@ -119,12 +119,11 @@ class Queue(wiring.Component):
     ) -> None:
         self._depth = 1 << bits_for(depth - 1)
         self._always_ready, self._block = always_ready, block
-        super().__init__(
-            {
-                "i": In(flow(shape) if always_ready else stream.Signature(shape)),
-                "o": Out(stream.Signature(shape)),
-            }
-        )
+        ports = {
+            "i": In(flow(shape) if always_ready else stream.Signature(shape)),
+            "o": Out(stream.Signature(shape)),
+        }
+        super().__init__(ports)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

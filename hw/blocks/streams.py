@@ -55,16 +55,6 @@ def occupancy(
     return Occupancy(level, empty, full)
 
 
-def next_seat(m: Module, advance: Value, cores: int, slot_bits: int) -> tuple[Value, Signal]:
-    """Deal frames round the cores: a mask of the one whose turn it is, and its next slot."""
-    turn, slot = Signal(cores, init=1), Signal(slot_bits)
-    with m.If(advance):
-        m.d.sync += turn.eq(turn.rotate_left(1))
-        with m.If(turn[-1]):
-            m.d.sync += slot.eq(slot + 1)
-    return (turn if cores > 1 else Const(1)), slot
-
-
 def two_entries(
     m: Module, item: Value, valid: Value, take: Value, name: str
 ) -> tuple[Signal, Signal, Value]:
@@ -87,3 +77,10 @@ def copy_fields(target: Any, source: Any) -> list[Any]:
     """Assignments of the fields that two payloads share."""
     shared = dict(source.shape())
     return [target[name].eq(source[name]) for name, _ in target.shape() if name in shared]
+
+
+def share(m: Module, source: Any, names: str, *sinks: Any) -> None:
+    """Drive each sink's ports of these names from the source's."""
+    m.d.comb += [
+        getattr(x, name).eq(getattr(source, name)) for x in sinks for name in names.split()
+    ]

@@ -5,16 +5,12 @@ from ...model.designs.design import Design
 from ..circuit import Circuit
 from .chase.decoder import ChaseDecoder
 from .chase.product.decoder import ProductDecoder
-from .scanned.decoder import ScanDecoder
-from .scanned.packets.decoder import PacketDecoder
-from .sorted.decoder import FilterDecoder, SolveDecoder, WeighDecoder
+from .search.decoder import SearchingDecoder
+from .search.packets.decoder import PacketDecoder
 
 CIRCUITS: dict[type[Design], type[Circuit]] = {
-    DESIGNS["filter"]: FilterDecoder,
-    DESIGNS["solve"]: SolveDecoder,
-    DESIGNS["weigh"]: WeighDecoder,
-    DESIGNS["scan"]: ScanDecoder,
-    DESIGNS["packet"]: PacketDecoder,
-    DESIGNS["chase"]: ChaseDecoder,
-    DESIGNS["product"]: ProductDecoder,
+    DESIGNS["word", "ml"]: SearchingDecoder,
+    DESIGNS["packet", "ml"]: PacketDecoder,
+    DESIGNS["word", "chase"]: ChaseDecoder,
+    DESIGNS["product", "chase"]: ProductDecoder,
 }

@@ -10,15 +10,22 @@ from amaranth.lib import wiring
 from orbgrand import __version__
 
 from ...model.codes.code import Code
-from ...model.codes.product import ProductCode
-from ...model.config import OPTIONS, Config, as_published, design_of, given_options, rule_of
+from ...model.config import (
+    OPTIONS,
+    Config,
+    as_published,
+    design_of,
+    format_of,
+    given_options,
+    rule_of,
+)
 from ...model.errors import InputError
 from ...model.options import spelled
 from ...model.ports.describe import describe
 from ..decoder import Decoder
 from ..designs import CIRCUITS
-from ..designs.sorted.source import PatternSource
 from ..encoder import Encoder, ProductEncoder
+from ..engines.ordered.source import PatternSource
 from .lint import waived
 from .names import check_name, default_name
 from .netlist import ports_of, to_verilog, tool_versions
@@ -26,6 +33,7 @@ from .prose import decoder_prose, encoder_prose, generator_prose
 from .top import heading, top_module, verbatim
 
 MANIFEST_VERSION = 1
+_ENCODERS: dict[str, Any] = {"word": Encoder, "product": ProductEncoder}
 _TOPS = {"decoder": decoder_prose, "generator": generator_prose, "encoder": encoder_prose}
 
 
@@ -41,12 +49,10 @@ def component_of(config: Config, top: str, asic: bool = False) -> wiring.Compone
     if top == "encoder":
         if config.programmable:
             raise InputError("the encoder is built for one code: leave out --programmable")
-        if config.variable_length:
-            raise InputError("the encoder is built for one length: leave out --variable-length")
         design_of(config)  # Refuses a code that is too long.
-        if isinstance(code := rule_of(config).frame_code, ProductCode):
-            return ProductEncoder(code, dma=config.dma)
-        return Encoder(code, dma=config.dma)
+        if (frames := format_of(config)).name not in _ENCODERS:
+            frames.need_words("the encoder is built for one length")
+        return _ENCODERS[frames.name](frames.code, dma=config.dma)
     return Decoder(config, asic=asic) if top == "decoder" else PatternSource(config)
 
 
@@ -62,7 +68,7 @@ def _spec(code: Code) -> str:
 def _command(config: Config, name: str, top: str, asic: bool) -> str:
     """The command that makes this design again. It names what decides a word even where that is
     the default, so that it still does so in a release with other defaults."""
-    given, pinned = given_options(config), rule_of(config).pinned | {"metric": config.metric}
+    given, pinned = given_options(config), format_of(config).pinned | {"metric": config.metric}
     chosen = {key: pinned.get(key, given.get(key)) for key in OPTIONS}
     options = {"name": name, "top": top} | chosen | {"asic": asic}
     words, flags = [], config.code.flags
@@ -86,10 +92,8 @@ def verilog(
     config = for_top(config, top)
     component = component_of(config, top, asic)
     summary, notes = _TOPS[top](config)
-    codes = {"named": config.code}
-    if config.product:
-        codes = {"with rows in": config.code, "and columns in": config.column_code or config.code}
-    named = (f"{verbatim(lead, c.name)}  (n = {c.n}, k = {c.k})\n" for lead, c in codes.items())
+    codes = zip(format_of(config).roles, format_of(config).codes.values(), strict=True)
+    named = (f"{verbatim(role, c.name)}  (n = {c.n}, k = {c.k})\n" for role, c in codes)
     summary = (
         f"{title_of(config, top)} for the code\n{''.join(named)}\n"
         f"{summary}\n\n"

@@ -2,7 +2,7 @@
 
 import re
 
-from ...model.config import Config, rule_of
+from ...model.config import Config, format_of
 from ...model.errors import InputError
 
 # IEEE 1800-2017, annex B, which includes the keywords of Verilog, and Icarus Verilog's additions.
@@ -53,5 +53,5 @@ def check_name(name: str) -> str:
 def default_name(config: Config, top: str) -> str:
     """A name that carries n and k."""
     stem = "orbgrand" if top == "decoder" else f"orbgrand_{top}"
-    code = rule_of(config).frame_code
+    code = format_of(config).code
     return f"{stem}_{code.n}_{code.k}"

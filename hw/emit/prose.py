@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 
-from ...model.config import Config, design_of, rule_of
-from ...model.ports.describe import noise_statement
+from ...model.config import Config, design_of, format_of, rule_of
 from ...model.ports.status import BLOCK_FIELDS, FIELDS, STATUS_BITS, Field
 from ...model.quantiser import product_level
 from ..buses.axis import whole_bytes
@@ -13,14 +12,14 @@ Prose = tuple[str, dict[str, str]]
 
 
 def _method(config: Config) -> str:
-    rule = rule_of(config)
+    rule = design_of(config).rule
     sentences = [rule.method()]
     if rule.needs_soft_input:
         sentences.append(
             "It needs soft input: on hard decisions it returns wrong words as found, so for those "
             "use --metric ml."
         )
-    if (corrects := design_of(config).facts().get("corrects")) is not None:
+    if (corrects := design_of(config).corrects) is not None:
         sentences.append(f"In hard input of magnitude 1 it corrects any {corrects} errors.")
     if config.max_latency is not None:
         sentences.append(
@@ -50,14 +49,14 @@ def _llr_format(config: Config) -> str:
 
 def _word_format(config: Config) -> str:
     bit = "position" if config.emit == "word" else "message bit"
-    at = whole_bytes(config.output_bits)
-    inline = f" Bits {at + 31}:{at} repeat tuser." * config.status_in_data
+    at = whole_bytes(design_of(config).output_bits)
+    inline = f" Bits {at + 31}:{at} repeat tuser." * design_of(config).status_in_data
     return f"Bit i of tdata is {bit} i.{inline}"
 
 
 def _block_prose(config: Config) -> Prose:
     design = design_of(config)
-    facts = rule_of(config).facts() | design.facts()
+    facts = format_of(config).facts() | design.facts()
     packet = "any number of blocks" if config.dma else "a block"
     summary = (
         f"It takes blocks of {design.rows} rows of {config.code.n} LLRs, and returns them in "
@@ -84,7 +83,7 @@ def _packet_prose(config: Config) -> Prose:
     summary = (
         f"It takes frames of {config.lengths[0]} to {config.lengths[-1]} LLRs, one a clock, and "
         f"decodes each by the same family's code of its length, in order. {_method(config)} "
-        f"False accepts: {noise_statement(config)}."
+        f"False accepts: {format_of(config).noise_statement()}."
     )
     inline = " The four bytes of tuser follow, lowest first." * config.inline_status
     return summary, {
@@ -104,7 +103,7 @@ def _frame_prose(config: Config) -> Prose:
     n = config.code.n
     summary = (
         f"It takes frames of {n} LLRs and returns a word for each, in order. {_method(config)} "
-        f"False accepts: {noise_statement(config)}."
+        f"False accepts: {format_of(config).noise_statement()}."
     )
     last = " Only the word of a packet's last frame has tlast." * config.dma
     ending = "A packet holds any number of frames" if config.dma else "tlast ends a frame"
@@ -117,8 +116,9 @@ def _frame_prose(config: Config) -> Prose:
     }
     if config.soft_output:
         notes["m_axis_soft"] = (
-            f"AXI4-Stream of extrinsic LLRs from the {config.kept} best codewords: a packet for "
-            "each input packet, in its format. An abandoned or misframed frame gives zeros."
+            f"AXI4-Stream of extrinsic LLRs from the {rule_of(config).kept} best codewords: a "
+            "packet for each input packet, in its format. An abandoned or misframed frame gives "
+            "zeros."
         )
     if config.programmable:
         notes["s_axil"] = "AXI4-Lite, to load another code. The data sheet has the registers."
@@ -127,8 +127,8 @@ def _frame_prose(config: Config) -> Prose:
 
 def decoder_prose(config: Config) -> Prose:
     """The decoder's."""
-    kind = _packet_prose if config.variable_length else _frame_prose
-    summary, notes = (_block_prose if config.product else kind)(config)
+    kinds = {"word": _frame_prose, "packet": _packet_prose, "product": _block_prose}
+    summary, notes = kinds[format_of(config).name](config)
     if config.dma:
         notes["s_axis"] += (
             " With tlast, tkeep marks the bytes that count, and a frame that lacks an LLR is too "
@@ -156,20 +156,27 @@ def generator_prose(config: Config) -> Prose:
     }
 
 
-def encoder_prose(config: Config) -> Prose:
-    """The encoder's."""
+def _block_encoder_prose(config: Config) -> Prose:
+    n, k, columns = config.code.n, config.code.k, config.column_code or config.code
+    packet = "any number of blocks" if config.dma else "a block"
+    return f"It turns {columns.k} rows of {k} bits into blocks of {columns.n} rows of {n}.", {
+        "s_axis": "AXI4-Stream of messages, a row a beat. Bit i of tdata is the row's bit i, "
+        "and spare bits are ignored. A message that tlast cuts short is filled with zeros.",
+        "m_axis": f"AXI4-Stream of blocks, a row a beat. A packet holds {packet}. Bit i of "
+        "tdata is position i. tuser[1] is set on the last row of a block that was filled.",
+    }
+
+
+def _word_encoder_prose(config: Config) -> Prose:
     n, k = config.code.n, config.code.k
-    if config.product:
-        columns = config.column_code or config.code
-        packet = "any number of blocks" if config.dma else "a block"
-        return f"It turns {columns.k} rows of {k} bits into blocks of {columns.n} rows of {n}.", {
-            "s_axis": "AXI4-Stream of messages, a row a beat. Bit i of tdata is the row's bit i, "
-            "and spare bits are ignored. A message that tlast cuts short is filled with zeros.",
-            "m_axis": f"AXI4-Stream of blocks, a row a beat. A packet holds {packet}. Bit i of "
-            "tdata is position i. tuser[1] is set on the last row of a block that was filled.",
-        }
     return f"It turns messages of {k} bits into words of {n}, one a clock.", {
         "s_axis": "AXI4-Stream of messages, a beat each. Bit i of tdata is message bit i. "
         f"Spare bits are ignored, and tlast is {'passed on' if config.dma else 'too'}.",
         "m_axis": "AXI4-Stream of words, a beat each. Bit i of tdata is position i.",
     }
+
+
+def encoder_prose(config: Config) -> Prose:
+    """The encoder's."""
+    kinds = {"word": _word_encoder_prose, "product": _block_encoder_prose}
+    return kinds[format_of(config).name](config)

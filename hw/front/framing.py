@@ -16,7 +16,6 @@ class Framing:
     Attributes:
         magnitude: The bits of one.
         slots: The frame buffers, which frames take in turn.
-        seats: The cores that they take in turn, if they go there directly.
         dma: More frames may follow in the same packet, and the port has ``tkeep``.
         soft: The beats are replayed for soft output.
         codes: Frames may be of so many, and each beat names its ``code``.
@@ -26,7 +25,6 @@ class Framing:
     lanes: int
     magnitude: int
     slots: int = 1
-    seats: int = 0
     dma: bool = False
     soft: bool = False
     codes: int = 1
@@ -70,7 +68,6 @@ class Framing:
                 "signs": self.lanes,
                 "index": self.beat_index,
                 "slot": self.slot,
-                "core": self.seats,
                 "last": 1,
                 "misframed": 1,
                 "continued": int(self.dma),
@@ -87,8 +84,7 @@ class Framing:
 
     def job(self, column: int, origin: int = 0) -> StructLayout:
         """A frame to search. In a core, ``frame`` is its buffer outside, in ``origin`` bits."""
-        seat = {"slot": self.slot, "core": self.seats}
-        return StructLayout({"syndrome": column, **seat, "frame": origin})
+        return StructLayout({"syndrome": column, "slot": self.slot, "frame": origin})
 
     def part(self, lanes: int) -> StructLayout:
         """This many of a frame's magnitudes, as a backlog stores them."""
@@ -97,14 +93,13 @@ class Framing:
         return StructLayout({"magnitudes": magnitudes, "index": index, "slot": self.slot})
 
 
-def input_framing(design: Design, *, slots: int = 1, seats: int = 0) -> Framing:
+def input_framing(design: Design, *, slots: int = 1) -> Framing:
     """How frames travel from a design's input port."""
     return Framing(
         n=design.code.n + (design.rows - 1) * design.row_beats * design.llrs_per_beat,
         lanes=design.llrs_per_beat,
         magnitude=design.rule.llr_bits - 1,
         slots=slots,
-        seats=seats,
         dma=design.dma,
-        soft=design.rule.soft,
+        soft=design.soft,
     )

@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.logic import below, negated, register, wire
-from ..blocks.streams import awake, flow, next_seat, occupancy
+from ..blocks.streams import awake, flow, occupancy
 from ..buses.axis import axi_stream
 from .framing import Framing
 
@@ -25,10 +25,9 @@ class Ingest(wiring.Component):
     """Turns whatever arrives into frames of exactly ⌈n/L⌉ beats, so no later stage has a bad case.
 
     A short frame is padded and the excess of a long one is dropped; both are marked ``misframed``.
-    Padding has the highest magnitude, so it ranks behind every real position. With ``blank_gaps``
-    so have idle clocks, and a sorter needs no ``valid`` in its comparators. Behind a DMA a frame
-    also ends with its last beat, so none is too long; but one whose packet ends with a lane of
-    it not kept is too short.
+    Padding has the highest magnitude, so it ranks behind every real position. Behind a DMA a
+    frame also ends with its last beat, so none is too long; but one whose packet ends with a lane
+    of it not kept is too short.
 
     It takes ``INGEST_LATENCY`` clocks, at a beat a clock. ``tready`` is low while a short frame is
     padded, and between frames while ``capacity`` are inside; ``release`` says that one has left.
@@ -39,11 +38,8 @@ class Ingest(wiring.Component):
     ``pause`` holds back the next frame, and ``empty`` says that the decoder holds no part of one.
     """
 
-    def __init__(
-        self, framing: Framing, *, capacity: int, loaded: bool = False, blank_gaps: bool = True
-    ) -> None:
+    def __init__(self, framing: Framing, *, capacity: int, loaded: bool = False) -> None:
         self._framing, self._capacity, self._loaded = framing, capacity, loaded
-        self._blank_gaps = blank_gaps
         members = {
             "s_axis": In(axi_stream(8 * framing.lanes, keep=framing.dma)),
             "begins": Out(1),
@@ -68,7 +64,7 @@ class Ingest(wiring.Component):
         emit = wire(m, padding | accept & (~at_end | ends), "emit")
         finish = wire(m, emit & at_end, "finish")
         held = occupancy(m, finish, self.release, self._capacity, "frames")
-        core, slot = next_seat(m, finish, max(1, framing.seats), framing.slot)
+        slot = Signal(framing.slot)
 
         paused, misframed, closing = Const(0), padding | excess, at_end
         spare = Cat(at_end & (lane > (framing.n - 1) % lanes) for lane in range(lanes))
@@ -98,6 +94,7 @@ class Ingest(wiring.Component):
         with m.If(finish):
             m.d.sync += [
                 index.eq(0),
+                slot.eq(slot + 1),
                 at_end.eq(framing.beats == 1),
                 padding.eq(0),
                 excess.eq(0),
@@ -115,7 +112,6 @@ class Ingest(wiring.Component):
         m.d.sync += [
             beat.index.eq(index),
             beat.slot.eq(slot),
-            beat.core.eq(core),
             beat.last.eq(at_end),
             beat.misframed.eq(misframed),
             beat.spare.eq(spare),
@@ -139,7 +135,7 @@ class Ingest(wiring.Component):
             m.d.comb += out.misframed.eq(late.misframed | cut)
         for lane in range(lanes):
             byte = Cat(data.word_select(lane, 8)[:7], signs[lane])
-            blank = wire(m, ~valid & self._blank_gaps | padded[lane], f"blank{lane}")
+            blank = padded[lane]
             m.d.comb += [
                 out.magnitudes[lane].eq(absolute(m, byte, framing.magnitude, f"size{lane}", blank)),
                 out.signs[lane].eq(register(m, signs[lane] & ~blank, f"sign{lane}")),

@@ -34,15 +34,14 @@ class SyndromeUnit(wiring.Component):
             framing.beat, limit=clean_zeros if clean_zeros < framing.n else None
         )
         column = job["syndrome"].width
-        super().__init__(
-            {
-                "i": In(flow(framing.beat)),
-                "columns": In(column * framing.lanes),
-                "target": In(column),
-                "words": Out(flow(word)),
-                "jobs": Out(flow(job)),
-            }
-        )
+        ports = {
+            "i": In(flow(framing.beat)),
+            "columns": In(column * framing.lanes),
+            "target": In(column),
+            "words": Out(flow(word)),
+            "jobs": Out(flow(job)),
+        }
+        super().__init__(ports)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -85,6 +84,5 @@ class SyndromeUnit(wiring.Component):
             self.jobs.valid.eq(complete & searched),
             self.jobs.payload.syndrome.eq(register(m, total, "whole")),
             self.jobs.payload.slot.eq(beats[4].slot),
-            self.jobs.payload.core.eq(beats[4].core),
         ]
         return m

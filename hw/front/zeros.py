@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ...model.designs.timing import SYNDROME_LATENCY
+from ...model.timing import SYNDROME_LATENCY
 from ..blocks.logic import chunks, delay, pipelined_sum, register, wire
 from ..blocks.streams import flow
 

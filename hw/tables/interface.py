@@ -6,7 +6,7 @@ from amaranth import Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.designs.timing import FIRST_COLUMN
+from ...model.timing import FIRST_COLUMN
 from ..blocks.logic import delay, register
 from ..blocks.streams import copy_fields
 from ..front.framing import Framing
@@ -36,15 +36,14 @@ class CodeTables(wiring.Component):
         self, framing: Framing, layouts: ColumnLayouts, *, cores: int, asic: bool, **more: Any
     ) -> None:
         self._framing, self._layouts, self._asic = framing, layouts, asic
-        super().__init__(
-            {
-                "beat": In(framing.beat_index),
-                "beat_columns": Out(layouts.column * framing.lanes),
-                "target": Out(layouts.column),
-                "cores": In(layouts.lookup).array(cores),
-                **more,
-            }
-        )
+        ports = {
+            "beat": In(framing.beat_index),
+            "beat_columns": Out(layouts.column * framing.lanes),
+            "target": Out(layouts.column),
+            "cores": In(layouts.lookup).array(cores),
+            **more,
+        }
+        super().__init__(ports)
 
     def _answer(self, m: Module, core: int, column: Value, **settings: Any) -> None:
         port = self.cores[core]

@@ -23,7 +23,8 @@ class ColumnLayouts:
 
     Attributes:
         p: The low bits of a column that are constraints.
-        carried: The bits of a position that travel on beside its column.
+        length: The bits of a frame's length, if that varies. A position then goes to the tables
+            with its column's index above it.
         absent: A code or limit that is loaded may have fewer ranks than the core.
         limit, all_ones: What else an engine asks of the tables: its limit's last pattern, and
             whether bit 0 of every column is set.
@@ -35,7 +36,7 @@ class ColumnLayouts:
     rank: int
     magnitude: int
     position: int
-    carried: int = 0
+    length: int = 0
     absent: int = 0
     limit: StructLayout = field(default_factory=lambda: StructLayout({}))
     all_ones: int = 0
@@ -48,14 +49,14 @@ class ColumnLayouts:
 
     @cached_property
     def ranked_position(self) -> StructLayout:
-        """What a sort or a scan gives."""
+        """What a scan gives."""
         ranked = {"rank": self.rank, "magnitude": self.magnitude}
-        return StructLayout({**ranked, "position": self.position})
+        return StructLayout({**ranked, "position": self.position + self.length})
 
     @cached_property
     def tag(self) -> StructLayout:
         """What travels beside a column."""
-        own = {"position": self.carried, "absent": self.absent}
+        own = {"position": self.position, "absent": self.absent}
         return StructLayout({**self.ranked_position.members, **own})
 
     @cached_property
@@ -75,6 +76,7 @@ class ColumnLayouts:
         return wiring.Signature(
             {
                 "running": Out(1),
+                "length": Out(self.length),
                 "positions": Out(flow(self.ranked_position)),
                 "columns": In(flow(self.ranked_column)),
                 "limit": In(self.limit),

@@ -7,7 +7,7 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.designs.timing import FIRST_COLUMN
+from ...model.timing import FIRST_COLUMN
 from ..blocks.logic import delay, register, wire
 from ..blocks.storage import ram, rom
 from ..buses.axi_lite import WRITE, RegisterPort, axi_lite

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
+from numpy.typing import ArrayLike
+
 from ..codes.code import Code
+from ..engines.cycle import Cycle
+from ..formats.word import Word
 from ..options import option
 from ..order import Pattern
+from ..rules.built import Built
 from ..rules.frame import Frame
-from ..rules.rule import Rule
-from .cycle import Cycle
-from .timing import XOR_FAN_IN, tree_depth
+from ..timing import XOR_FAN_IN, tree_depth
 
 BUS_WIDTHS = (1, 2, 4, 8, 16, 32, 64, 128, 256)
 WIDEST_DMA = 1024
@@ -25,9 +28,18 @@ def bus_bytes(bits: int, more: int = 0, *, dma: bool = False) -> int:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PortOptions:
-    """Ports."""
+class Design(ABC):
+    """A circuit for a rule: its ports, its sizes and its timing. No gateware lives here, and the
+    gateware takes nothing from here but parameters.
 
+    Attributes:
+        logic_bit_cost: On a small part, what a memory's bit is to cost if it is built of logic. A
+            design that runs out of that long before block RAMs should put short queues there too.
+    """
+
+    logic_bit_cost: ClassVar[int] = 1
+    rule: Built
+    format: Word
     llrs_per_beat: int = option(
         8, "bytes on the input bus", noun="the number of LLRs per beat", choices=BUS_WIDTHS
     )
@@ -49,21 +61,10 @@ class PortOptions:
         """Whether ``m_axis_tdata`` repeats ``tuser``, above the word's last byte."""
         return self.inline_status or self.dma
 
-
-@dataclass(frozen=True, kw_only=True)
-class Design(PortOptions, ABC):
-    """A circuit for a rule: its ports, its sizes and its timing. No gateware lives here, and the
-    gateware takes nothing from here but parameters.
-
-    Attributes:
-        engine: What reports call its kind of search.
-        spares_block_rams: On a small part it runs out of logic long before block RAMs, so even
-            short queues should go there.
-    """
-
-    engine: ClassVar[str]
-    spares_block_rams: ClassVar[bool] = False
-    rule: Rule
+    @property
+    @abstractmethod
+    def kind(self) -> str:
+        """What reports call its engine."""
 
     def refusals(self) -> Iterator[str]:
         """A message for each of its options that cannot be as given."""
@@ -93,9 +94,14 @@ class Design(PortOptions, ABC):
         return self.rule.code
 
     @property
+    def soft(self) -> bool:
+        """Whether it has ``m_axis_soft``."""
+        return self.rule.soft
+
+    @property
     def rows(self) -> int:
         """The code's words in a frame. Each starts on a new beat."""
-        return self.rule.frame_code.n // self.code.n
+        return self.format.code.n // self.code.n
 
     @property
     def row_beats(self) -> int:
@@ -125,12 +131,17 @@ class Design(PortOptions, ABC):
     @property
     def output_beats(self) -> int:
         """Those of ``m_axis`` that answer a frame, or the longest."""
-        return self.rule.frame_code.k // self.code.k if self.emit == "message" else self.rows
+        return self.format.code.k // self.code.k if self.emit == "message" else self.rows
+
+    @property
+    def even_beats(self) -> int:
+        """The same if they answer every frame; else 0."""
+        return self.output_beats
 
     @property
     def answer_bits(self) -> int:
         """The bits of a frame's word or message, or of the longest."""
-        whole = self.rule.frame_code
+        whole = self.format.code
         return whole.k if self.emit == "message" else whole.n
 
     @property
@@ -150,7 +161,7 @@ class Design(PortOptions, ABC):
             return 0
         return tree_depth(int(self.code.recovery.sum(axis=0).max()), XOR_FAN_IN)
 
-    def cycles(self, frame: Frame) -> Iterator[Cycle]:
+    def cycles(self, llrs: ArrayLike) -> Iterator[Cycle]:
         """The clocks of a frame's search; none if it needs no search."""
         yield from ()
 
@@ -159,14 +170,14 @@ class Design(PortOptions, ABC):
         return None
 
     @property
-    def corrects(self) -> int:
-        """The hard errors that it is sure to correct, wherever they are; 0 if it promises none."""
-        return 0
+    def corrects(self) -> int | None:
+        """The hard errors that it is sure to correct, wherever they are, if it promises any."""
+        return None
 
     @property
-    def wide(self) -> bool:
-        """Whether frames come faster than a core that searches can take them."""
-        return False
+    def slots(self) -> int:
+        """The frame buffers, of a design that lets its user choose them."""
+        return 0
 
     @property
     @abstractmethod
@@ -205,7 +216,7 @@ class Design(PortOptions, ABC):
 
     def facts(self) -> dict[str, Any]:
         """The manifest's entries that are more than an option's value as it was given."""
-        return {"engine": self.engine}
+        return {"engine": self.kind}
 
     @abstractmethod
     def lines(self) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..config import OPTIONS, Config, gateware_of, rule_of
+from ..config import OPTIONS, Config, format_of, gateware_of
 
 # Every manifest has these keys, whether or not its design has such a thing.
 _OPTIONAL = (
@@ -22,22 +22,6 @@ def bit_string(vector: int, length: int) -> str:
     return format(vector, f"0{length}b")[::-1]
 
 
-def noise_statement(config: Config) -> str:
-    """What becomes of frames of pure noise, as a clause."""
-    rule = rule_of(config)
-    if config.product:
-        return "pure noise can converge too, most of all with short codes"
-    # Each pattern accepts one syndrome, though some of those coincide.
-    share, bound = rule.noise_share, 100 * rule.noise_bound
-    if share is None:
-        unknown = "the share of pure noise that is found needs a simulation, at --ebn0=-100"
-        return f"at most {bound:.3g}% of pure noise is found" if bound < 100 else unknown
-    if share > 0.995:
-        return "about 100% of pure noise is found"
-    estimate = f"about {100 * share:.2g}% of pure noise is found"
-    return estimate + f", and at most {bound:.3g}%" * (bound < 100)
-
-
 def describe(config: Config) -> dict[str, Any]:
     """Every parameter of a configuration, and what follows from them."""
     code, checks, design = config.code, config.checks, gateware_of(config)
@@ -50,7 +34,7 @@ def describe(config: Config) -> dict[str, Any]:
         "rows": len(code.rows),
         **{name: getattr(config, name) for name in OPTIONS},
         **dict.fromkeys(_OPTIONAL),
-        **rule_of(config).facts(),
+        **format_of(config).facts(),
         **(design.facts() if design else {}),
         "column_code": config.column_code and config.column_code.name,
         "ranks": config.ranks,

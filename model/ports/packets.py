@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..config import Config, design_of, rule_of
+from ..config import Config, design_of, format_of
 from ..designs.design import bus_bytes
 from ..order import Pattern
 from .status import DecodedFrames, answers, status
@@ -33,12 +33,9 @@ class Outputs(NamedTuple):
     soft: NDArray[np.int8]
 
 
-def packet(config: Config, llrs: ArrayLike) -> bytes:
-    """LLRs as whole beats. Spare bytes look like unreliable ones, to show that they are ignored."""
-    data = np.asarray(llrs, dtype=np.int8).tobytes()
-    if config.variable_length:  # ``tkeep`` says where it ends.
-        return data
-    step = config.code.n if len(data) == rule_of(config).frame_code.n else max(1, len(data))
+def _padded(config: Config, data: bytes) -> bytes:
+    """Spare bytes look like unreliable ones, to show that they are ignored."""
+    step = config.code.n if len(data) == format_of(config).code.n else max(1, len(data))
     rows = (data[start : start + step] for start in range(0, len(data), step))
     return b"".join(row + b"\xff" * (-len(row) % config.llrs_per_beat) for row in rows)
 
@@ -71,17 +68,13 @@ def _unpacked(config: Config, frames: Sequence[bytes]) -> NDArray[np.int8]:
     return data.reshape(len(frames), rows, -1)[:, :, : config.code.n].reshape(len(frames), -1)
 
 
-def llrs_of(config: Config, data: bytes) -> NDArray[np.int8]:
-    """The LLRs in a frame, less spare bytes and excess. Those that are missing are 0."""
-    return np.frombuffer(data, np.int8) if config.variable_length else _unpacked(config, [data])[0]
-
-
 def _widened(rows: NDArray[Any], width: int) -> NDArray[Any]:
     return np.pad(rows, [(0, 0), (0, width - rows.shape[1])])
 
 
-def _bytewise(config: Config, frames: Sequence[bytes], decoder: Decoding) -> Outputs:
+def _bytewise(config: Config, packets: Iterable[bytes], decoder: Decoding, core: Config) -> Outputs:
     """The answers to frames of any length, with zeros behind each one's last byte."""
+    frames = list(packets)
     design, sizes = design_of(config), np.array([*map(len, frames)])
     tdata = np.zeros((len(frames), design.output_beats), np.uint8)
     tuser = np.full(len(frames), status(misframed=1), "<u4")
@@ -98,6 +91,52 @@ def _bytewise(config: Config, frames: Sequence[bytes], decoder: Decoding) -> Out
     return Outputs(tdata, tuser, np.ones(len(frames), bool), np.zeros((len(frames), 0), np.int8))
 
 
+def _rowwise(config: Config, packets: Iterable[bytes], decoder: Decoding, core: Config) -> Outputs:
+    """The answers to frames of one length, a word of the code a beat."""
+    n = config.code.n
+    frames, tlast = zip(*frames_in(config, packets), strict=True)
+    llrs, sound = _unpacked(config, frames), [is_well_framed(config, each) for each in frames]
+    words, tuser = (llrs < 0).astype(np.uint8), np.full(len(llrs), status(misframed=1), "<u4")
+    soft = np.zeros((len(llrs), config.soft_output * config.beats * config.llrs_per_beat), np.int8)
+    if any(sound):
+        results = decoder(config, llrs[sound])
+        words[sound] = results.words
+        tuser[sound] = results.tuser
+        soft[sound, :n] = results.extrinsic
+    bits = format_of(config).code.message(words) if core.emit == "message" else words
+    beats = design_of(core).output_beats
+    data = np.packbits(bits.reshape(len(bits) * beats, -1), axis=1, bitorder="little")
+    inline = (
+        tuser.repeat(beats).view(np.uint8).reshape(-1, 4)[:, : 4 * design_of(core).status_in_data]
+    )
+    data = np.hstack([_widened(data, bus_bytes(design_of(core).output_bits)), inline])
+    tdata = _widened(data, core.output_bytes).reshape(len(bits), -1)
+    return Outputs(tdata, tuser, np.array(tlast), soft)
+
+
+class _Wire(NamedTuple):
+    """How a format travels: from a frame's LLRs to its bytes, back, and on to its answer."""
+
+    packed: Callable[[Config, bytes], bytes]
+    unpacked: Callable[[Config, bytes], NDArray[np.int8]]
+    answered: Callable[[Config, Iterable[bytes], Decoding, Config], Outputs]
+
+
+_IN_ROWS = _Wire(_padded, lambda config, data: _unpacked(config, [data])[0], _rowwise)
+_BY_TKEEP = _Wire(lambda _, data: data, lambda _, data: np.frombuffer(data, np.int8), _bytewise)
+_WIRES = {"word": _IN_ROWS, "packet": _BY_TKEEP, "product": _IN_ROWS}
+
+
+def packet(config: Config, llrs: ArrayLike) -> bytes:
+    """LLRs as the bus carries them."""
+    return _WIRES[format_of(config).name].packed(config, np.asarray(llrs, np.int8).tobytes())
+
+
+def llrs_of(config: Config, data: bytes) -> NDArray[np.int8]:
+    """The LLRs in a frame, less spare bytes and excess. Those that are missing are 0."""
+    return _WIRES[format_of(config).name].unpacked(config, data)
+
+
 def output_arrays(
     config: Config,
     packets: Iterable[bytes],
@@ -105,27 +144,7 @@ def output_arrays(
     core: Config | None = None,
 ) -> Outputs:
     """What packets must give. ``core`` is the programmable one that ``config`` is loaded into."""
-    core, n = core or config, config.code.n
-    frames, tlast = zip(*frames_in(config, packets), strict=True)
-    if config.variable_length:
-        return _bytewise(config, frames, decoder)
-    llrs, sound = _unpacked(config, frames), [is_well_framed(config, each) for each in frames]
-    words, tuser = (llrs < 0).astype(np.uint8), np.full(len(llrs), status(misframed=1), "<u4")
-    soft = np.zeros((len(llrs), config.soft_output * config.beats * config.llrs_per_beat), np.int8)
-    if any(sound):
-        results = decoder(config, llrs[sound])
-        words[sound], tuser[sound], soft[sound, :n] = (
-            results.words,
-            results.tuser,
-            results.extrinsic,
-        )
-    bits = rule_of(config).frame_code.message(words) if core.emit == "message" else words
-    beats = design_of(core).output_beats
-    data = np.packbits(bits.reshape(len(bits) * beats, -1), axis=1, bitorder="little")
-    inline = tuser.repeat(beats).view(np.uint8).reshape(-1, 4)[:, : 4 * core.status_in_data]
-    data = np.hstack([_widened(data, bus_bytes(core.output_bits)), inline])
-    tdata = _widened(data, core.output_bytes).reshape(len(bits), -1)
-    return Outputs(tdata, tuser, np.array(tlast), soft)
+    return _WIRES[format_of(config).name].answered(config, packets, decoder, core or config)
 
 
 def expected_outputs(

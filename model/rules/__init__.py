@@ -4,12 +4,12 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 from ..options import Unchosen, option
-from .burst.rule import Burst, BurstOptions
-from .chase.rule import Chase, ChaseOptions
-from .llr.rule import Llr, LlrOptions
-from .logistic.rule import Logistic, LogisticOptions
-from .ml.rule import Ml, MlOptions
-from .rule import CommonOptions, Rule
+from .burst.rule import Burst
+from .chase.rule import Chase
+from .llr.rule import Llr
+from .logistic.rule import Logistic
+from .ml.rule import Ml
+from .rule import Rule
 
 RULES: dict[str, type[Rule]] = {
     "logistic": Logistic,
@@ -48,10 +48,8 @@ def chosen_by(given: Container[str]) -> tuple[str, str]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RuleOptions(
-    BurstOptions, ChaseOptions, MlOptions, LlrOptions, LogisticOptions, CommonOptions
-):
-    """The metric."""
+class MetricOptions:
+    """The option that names a rule."""
 
     metric: str = option(
         Unchosen(USUAL),

@@ -17,8 +17,21 @@ ENGINES = ("filter", "solve")
 
 
 @dataclass(frozen=True, kw_only=True)
-class ConstraintOptions:
-    """Constraints."""
+class EngineOptions:
+    """The option of a rule whose constraints can be met in either way."""
+
+    engine: str = option(
+        Unchosen("filter"),
+        "filter discards patterns that break a constraint, and solve never makes them",
+        noun="the engine",
+        choices=ENGINES,
+        swept=",".join(ENGINES),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Constrained(Rule):
+    """A rule whose constraints can be counted or named."""
 
     constraints: int | None = option(
         None,
@@ -31,24 +44,6 @@ class ConstraintOptions:
     constraint_rows: tuple[int, ...] | None = option(
         None, "use these rows of H, counted from 0, as the constraints", tuple, letter="ROWS"
     )
-
-
-@dataclass(frozen=True, kw_only=True)
-class EngineOptions(ConstraintOptions):
-    """Constraints."""
-
-    engine: str = option(
-        Unchosen("filter"),
-        "filter discards patterns that break a constraint, and solve never makes them",
-        noun="the engine",
-        choices=ENGINES,
-        swept=",".join(ENGINES),
-    )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Constrained(Rule, ConstraintOptions):
-    """A rule whose constraints can be counted or named."""
 
     @property
     def best_p(self) -> int:
@@ -77,7 +72,7 @@ class Constrained(Rule, ConstraintOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solving(Constrained, EngineOptions):
+class Solving(EngineOptions, Constrained):
     """A rule that compares codewords. It meets every check, so each of its guesses gives one."""
 
     presets: ClassVar[Mapping[str, Any]] = {

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from typing import Protocol, Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import gf2
-from ..codes.code import Code
-from ..codes.constraints import Constraints
 from ..errors import InputError
 from ..gf2 import Bits
 from ..order import Pattern, sort_key
@@ -90,23 +88,7 @@ class Result:
         )
 
 
-class Receiving(Protocol):
-    """What it takes to receive a frame: a rule has it, and so has a configuration."""
-
-    @property
-    def code(self) -> Code: ...
-    @property
-    def checks(self) -> Constraints: ...
-    @property
-    def ranks(self) -> int: ...
-    @property
-    def max_magnitude(self) -> int: ...
-    @property
-    def lengths(self) -> range: ...
-    def at_length(self, n: int) -> Self: ...
-
-
-R = TypeVar("R", bound=Receiving)
+R = TypeVar("R", bound=Any)
 
 
 def fitted(rule: R, llrs: ArrayLike) -> R:
@@ -135,8 +117,8 @@ class Frame:
     magnitudes: list[int]
 
     @classmethod
-    def receive(cls, rule: Receiving, llrs: ArrayLike) -> Self:
-        """Saturate, decide and rank one frame of LLRs."""
+    def receive(cls, rule: Any, llrs: ArrayLike) -> Self:
+        """Saturate, decide and rank one frame of LLRs, for a rule or a configuration."""
         rule = fitted(rule, llrs)
         values = one_frame(llrs, rule.code.n).astype(np.int16)
         hard = (values < 0).astype(np.uint8)

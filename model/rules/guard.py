@@ -27,7 +27,7 @@ _OWN_LIMITS = ("false_accept", "min_gap", "max_flips", "budget", "max_weight")
 
 @dataclass(frozen=True, kw_only=True)
 class GuardOptions:
-    """The guard of --metric ml and logistic."""
+    """The option of a rule that can have a guard."""
 
     false_accept: float | None = option(
         None,

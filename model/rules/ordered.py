@@ -14,6 +14,7 @@ from ..codes.code import Code
 from ..errors import InputError
 from ..options import option
 from ..order import Limit, Pattern, pattern_at
+from .built import Built
 from .constrained import Constrained, EngineOptions
 
 # A search that reaches fewer than one syndrome in 2^16 wastes most of the code's strength.
@@ -21,9 +22,10 @@ _UNREACHED_BITS = 16
 
 
 @dataclass(frozen=True, kw_only=True)
-class WeightOptions(EngineOptions):
-    """The limit of --metric logistic and llr."""
+class Ordered(EngineOptions, Constrained, Built):
+    """A rule that takes patterns, or guesses, by rising logistic weight."""
 
+    needs_soft_input: ClassVar[bool] = True
     max_weight: int | None = option(
         None,
         "give up after this logistic weight (default with --metric llr: 96)",
@@ -32,25 +34,10 @@ class WeightOptions(EngineOptions):
         letter="W",
     )
 
-
-@dataclass(frozen=True, kw_only=True)
-class Ordered(Constrained, WeightOptions):
-    """A rule that takes patterns, or guesses, by rising logistic weight."""
-
-    needs_soft_input: ClassVar[bool] = True
-
-    @abstractmethod
-    def _limit(self) -> Limit: ...
-
     @cached_property
+    @abstractmethod
     def limit(self) -> Limit:
         """The last pattern to try."""
-        return self._limit()
-
-    @property
-    def stop_margin(self) -> int:
-        """How far guesses go past the best candidate's weight."""
-        return 0
 
     @property
     def ranks(self) -> int:

@@ -7,12 +7,9 @@ from functools import cached_property, lru_cache
 from math import comb, inf
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
-import numpy as np
-
 from ..codes.code import Code
 from ..codes.constraints import Constraints, find_constraints
 from ..codes.lengths import at_length
-from ..codes.product import ProductCode
 from ..errors import check_range
 from ..options import option
 from ..order import Pattern
@@ -42,21 +39,7 @@ class Search(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CommonOptions:
-    """Options of every metric."""
-
-    llr_bits: int = option(
-        6, "where LLRs saturate", noun="the number of LLR bits", low=2, high=8, letter="BITS"
-    )
-    max_flips: int | None = option(
-        None, "abandon a frame whose winner flips more bits", noun="the most flips", letter="F"
-    )
-    count_flips: bool = option(False, "count each word's flipped bits in its status")
-    hard: bool = option(False, "the input is bits, which say nothing of where the errors are")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Rule(CommonOptions, ABC):
+class Rule(ABC):
     """A code, and a way to choose a frame's word. The fields hold the options that were given and
     its :meth:`defaults`; what follows from them is a property.
 
@@ -68,6 +51,8 @@ class Rule(CommonOptions, ABC):
         needs_soft_input: Whether it returns wrong words for hard decisions.
         seeks_nearest: Whether a winner that flips more hard bits than the code's reach is in doubt.
         longest: The most positions that its code may have.
+        formats: Those of the frames that it can decode.
+        shortest: The least length of a frame, if its code is only the longest of a family.
     """
 
     title: ClassVar[str]
@@ -77,14 +62,24 @@ class Rule(CommonOptions, ABC):
     needs_soft_input: ClassVar[bool] = False
     seeks_nearest: ClassVar[bool] = True
     longest: ClassVar[int] = SHORT
+    formats: ClassVar[tuple[str, ...]] = ("word",)
     code: Code
+    shortest: int | None = None
+    llr_bits: int = option(
+        6, "where LLRs saturate", noun="the number of LLR bits", low=2, high=8, letter="BITS"
+    )
+    max_flips: int | None = option(
+        None, "abandon a frame whose winner flips more bits", noun="the most flips", letter="F"
+    )
+    count_flips: bool = option(False, "count each word's flipped bits in its status")
+    hard: bool = option(False, "the input is bits, which say nothing of where the errors are")
 
     def refusals(self, name: str) -> Iterator[str]:
         """A message for each of its own options that cannot be as given. It is called ``name``."""
         if self.code.n > self.longest:
             yield f"{name} takes n up to {self.longest}, not {self.code.n}: use --metric ml"
         if self.soft and self.max_flips is not None:
-            yield "--soft-output and --product weigh every candidate: leave out --max-flips"
+            yield "--soft-output weighs every candidate: leave out --max-flips"
 
     @classmethod
     def defaults(cls, code: Code, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -97,18 +92,13 @@ class Rule(CommonOptions, ABC):
 
     @property
     @abstractmethod
-    def design(self) -> str | None:
-        """The design that builds it; ``None`` if it has no gateware."""
-
-    @property
-    def frame_code(self) -> Code | ProductCode:
-        """What a whole frame is a word of: the code, or a product with the code in its rows."""
-        return self.code
+    def circuit(self) -> str | None:
+        """The engine or the pipeline that finds its word; ``None`` if it has no gateware."""
 
     @property
     def lengths(self) -> range:
         """Those that a frame of its code may have."""
-        return range(self.code.n, self.code.n + 1)
+        return range(self.shortest or self.code.n, self.code.n + 1)
 
     def at_length(self, n: int) -> Self:
         """The same rule for a frame of one of those lengths."""
@@ -148,11 +138,6 @@ class Rule(CommonOptions, ABC):
     def gap(self) -> int:
         """How far behind the winner every rival must be."""
         return 0
-
-    @property
-    def needs_rivals(self) -> bool:
-        """Whether a frame needs a search even if its hard decision is a codeword."""
-        return self.soft or self.gap > 0
 
     @property
     def guard(self) -> Guard | None:
@@ -213,7 +198,7 @@ class Rule(CommonOptions, ABC):
         return {}
 
     @property
-    def settings(self) -> dict[str, object]:
+    def settings(self) -> dict[str, Any]:
         """The options, other than a limit, by which the winner is chosen. Board identities and
         saved simulations hold these, so an option joins them only when it is used."""
         return self._settings() | ({} if self.max_flips is None else {"max_flips": self.max_flips})
@@ -221,11 +206,6 @@ class Rule(CommonOptions, ABC):
     @property
     def saved_settings(self) -> dict[str, object]:
         """The same, with whatever else a saved simulation must match besides :attr:`patterns`."""
-        return self.settings
-
-    @property
-    def built_in(self) -> dict[str, object]:
-        """Those of the settings that a programmable core cannot be loaded with."""
         return self.settings
 
     @property
@@ -271,25 +251,3 @@ class Rule(CommonOptions, ABC):
     def details(self) -> list[str]:
         """Its other settings, for ``info``."""
         return [f"at most {self.max_flips} flips"] * (self.max_flips is not None)
-
-    # The rest concerns only a rule with gateware, which must have the next three.
-
-    def method(self) -> str:
-        """How it decodes, in a few sentences for a generated file's header."""
-        raise NotImplementedError
-
-    def extremes(self) -> tuple[Pattern, Pattern | None]:
-        """For tests: the last errors that it can mend, and the first that it cannot, if any."""
-        raise NotImplementedError
-
-    def some_errors(self, rng: np.random.Generator) -> Pattern:
-        """For tests: errors at any depth of its search, with the shallow ones likelier."""
-        raise NotImplementedError
-
-    def capacities(self) -> dict[str, int]:
-        """What a programmable core that was built for it can hold, each by its name."""
-        return {"n": self.code.n, "n - k": self.code.redundancy}
-
-    def some_limit(self, rng: np.random.Generator) -> dict[str, Any]:
-        """For tests: the options of a random limit that such a core can be loaded with."""
-        return {}

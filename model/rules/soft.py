@@ -16,7 +16,7 @@ DEFAULT_LIST_SIZE = 4
 
 @dataclass(frozen=True, kw_only=True)
 class SoftOptions:
-    """Soft output."""
+    """The options of a rule that can give soft output."""
 
     soft_output: bool = option(False, "also give each position's extrinsic LLR")
     list_size: int | None = option(
@@ -38,6 +38,10 @@ class SoftOptions:
     def kept(self) -> int:
         """The number of candidates that a search keeps."""
         return (self.list_size or DEFAULT_LIST_SIZE) if self.soft_output else 1
+
+    @property
+    def _list_settings(self) -> dict[str, object]:
+        return {"soft_output": True, "list_size": self.kept} if self.soft else {}
 
 
 def extrinsic_llrs(frame: Frame, kept: Sequence[Pattern]) -> NDArray[np.int8]:

@@ -72,10 +72,8 @@ class Recording:
         """For frames of so many beats each, which so many ``words`` answer."""
         inputs = iter(self.inputs)
         frames = [part for count in beats if len(part := list(islice(inputs, count))) == count]
-        arrived, waited = (
-            [each[-1][0] for each in frames],
-            [sum(w for _, w in each) for each in frames],
-        )
+        arrived = [each[-1][0] for each in frames]
+        waited = [sum(w for _, w in each) for each in frames]
         departed = [clock for clock, *_ in self.outputs[words - 1 :: words]]
         return Timing(arrived, waited, self.offered[::words], departed)
 

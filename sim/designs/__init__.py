@@ -5,17 +5,13 @@ from ...model.designs import DESIGNS
 from ...model.designs.design import Design
 from .chase import ChaseCheck, ProductCheck
 from .check import Check
-from .scanned import PacketCheck, ScanCheck
-from .sorted import SortCheck
+from .search import SearchCheck
 
 CHECKS: dict[type[Design], type[Check]] = {
-    DESIGNS["filter"]: SortCheck,
-    DESIGNS["solve"]: SortCheck,
-    DESIGNS["weigh"]: SortCheck,
-    DESIGNS["scan"]: ScanCheck,
-    DESIGNS["packet"]: PacketCheck,
-    DESIGNS["chase"]: ChaseCheck,
-    DESIGNS["product"]: ProductCheck,
+    DESIGNS["word", "ml"]: SearchCheck,
+    DESIGNS["packet", "ml"]: SearchCheck,
+    DESIGNS["word", "chase"]: ChaseCheck,
+    DESIGNS["product", "chase"]: ProductCheck,
 }
 
 

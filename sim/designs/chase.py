@@ -2,11 +2,7 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
-from typing import cast
 
-from ...model.config import design_of
-from ...model.designs.chase.design import Chaser
-from ...model.designs.chase.product import Turbo
 from ...model.ports.packets import beat_count
 from ..benches.compare import Mismatch
 from ..benches.traffic import Timing, Traffic
@@ -22,10 +18,10 @@ class ChaseCheck(Check):
 
     @property
     def filling(self) -> int:
-        return cast(Chaser, design_of(self.config)).capacity + 2
+        return self._design.capacity + 2
 
     def _unpunctual(self, frames: Sequence[bytes], timing: Timing) -> Iterator[Mismatch]:
-        design, previous, stalled = cast(Chaser, design_of(self.config)), -1, -1 << 30
+        design, previous, stalled = self._design, -1, -1 << 30
         times = zip(frames, timing.arrived, timing.offered, timing.departed, strict=False)
         for frame, (data, arrived, offered, departed) in enumerate(times):
             padding = max(0, design.beats - beat_count(self.config, data))
@@ -57,7 +53,7 @@ class ProductCheck(Check):
     ) -> Iterator[Mismatch]:
         if traffic.stall or traffic.idle or traffic.period:
             return
-        design = cast(Turbo, design_of(self.config))
+        design = self._design
         due = design.worst_latency
         for frame, (data, departed) in enumerate(zip(frames, timing.departed, strict=False)):
             due += design.worst_cycles + max(0, beat_count(self.config, data) - design.beats)

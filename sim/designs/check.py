@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
-from ...model.config import Config
+from ...model.config import Config, gateware_of
 from ...model.ports.packets import Output, beat_count, frames_in
 from ...model.ports.status import STATUS_BITS
 from ..benches.compare import Mismatch, output_mismatches
@@ -16,6 +17,7 @@ class Check:
 
     def __init__(self, config: Config) -> None:
         self.config = config
+        self._design: Any = gateware_of(config)
 
     @property
     def promises(self) -> bool:

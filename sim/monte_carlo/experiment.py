@@ -13,7 +13,7 @@ from ...model import gf2
 from ...model.channel import channel_of
 from ...model.codes.code import Code
 from ...model.config import Config, rule_of
-from ...model.designs.schedule import LATENESS
+from ...model.designs.options import LATENESS
 from ...model.errors import InputError, check_range
 from ..intervals import error_interval
 from .tally import Tally

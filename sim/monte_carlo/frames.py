@@ -41,7 +41,7 @@ class FrameExperiment(Experiment):
         if full_scale is None:
             if any(each.min_gap for each in configs):
                 raise InputError("--min-gap counts in the quantiser's steps: leave out --ideal")
-            configs = [amended(each, min_gap=0) if each.gap else each for each in configs]
+            configs = [amended(each, min_gap=0) if rule_of(each).gap else each for each in configs]
         code = configs[0].code
         super().__init__(configs, seed=seed, full_scale=full_scale, channel=channel, symbols=code.n)
         rows = np.vstack([code.generator, gf2.unpack(code.offset, code.n)])
@@ -49,7 +49,7 @@ class FrameExperiment(Experiment):
         self._generator = np.ascontiguousarray(packed).view("<u8")
         alike: dict[object, list[int]] = {}
         for i, config in enumerate(configs):
-            alike.setdefault(config.result_key, []).append(i)
+            alike.setdefault(rule_of(config).result_key, []).append(i)
         self._decoders = [
             (group, kernel_of([configs[i] for i in group])) for group in alike.values()
         ]

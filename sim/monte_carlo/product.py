@@ -4,14 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ...model.blocks import components
 from ...model.channel import noise_sigma
 from ...model.codes.code import Code
 from ...model.config import Config
 from ...model.quantiser import product_level
-from ..kernels import kernel_of
-from ..kernels.product import decode_blocks
+from ..bulk import decode_frames
 from ..kernels.steps import Array
+from ..product import as_product
 from .experiment import Experiment, Row, fingerprint
 
 
@@ -24,22 +23,22 @@ class ProductExperiment(Experiment):
         self,
         config: Config,
         *,
-        iterations: int,
+        iterations: int | None,
         seed: int,
         full_scale: float | None,
         channel: str = "awgn",
         column_code: Code | None = None,
     ) -> None:
-        parts = components(config, column_code, iterations)
-        config, self._iterations = parts.rows if config.product else config, parts.iterations
-        self._product = product = parts.code
+        blocks, frames = as_product(config, column_code, iterations)
+        config, self._blocks = frames.parts(blocks)[0], blocks
+        self._iterations = frames.most_iterations
+        self._product = product = frames.code
         if full_scale is None:
             full_scale = config.max_magnitude / product_level(config.llr_bits)
         super().__init__(
             [config], seed=seed, full_scale=full_scale, channel=channel, symbols=product.n
         )
         self._level = config.max_magnitude / full_scale
-        self._kernels = kernel_of([parts.rows]), kernel_of([parts.columns])
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -59,21 +58,15 @@ class ProductExperiment(Experiment):
         received = self.channel.through(sent, received, sigma, rng)
         return sent[share], self._quantise(received[share], self._level).astype(np.int8)
 
-    def decode(self, llrs: Array) -> tuple[Array, Array]:
-        """Each block's word, and the half-iterations that it took."""
-        blocks = llrs.reshape(-1, *self._product.shape)
-        words, halves = decode_blocks(blocks, self._kernels, self._iterations)
-        return words.reshape(llrs.shape), halves
-
     def _count(
         self, ebn0_db: float, rng: np.random.Generator, share: slice
     ) -> list[dict[str, int]]:
         sent, llrs = self.send(ebn0_db, rng, share)
-        words, halves = self.decode(llrs)
+        done = decode_frames(self._blocks, llrs)
+        words, halves = done.words, done.weights
         wrong = (words != sent).any(axis=1)
         bits = self._product.message(words[wrong]) != self._product.message(sent[wrong])
-        unnoticed = self._product.holds(words[wrong]) & llrs[wrong].any(axis=1)
-        counts = wrong.sum(), bits.sum(), halves.sum(), unnoticed.sum(), len(sent)
+        counts = wrong.sum(), bits.sum(), halves.sum(), done.found[wrong].sum(), len(sent)
         return [dict(zip(self.counters, counts, strict=True))]
 
     def _figures(self, config: Config, frames: int, counts: dict[str, int]) -> Row:

@@ -12,10 +12,9 @@ from typing import Any
 
 from ...model.channel import channel_of, ebn0_points
 from ...model.codes.code import Code
-from ...model.config import Config
+from ...model.config import Config, format_of
 from ...model.errors import InputError, check_range
 from ...model.quantiser import FULL_SCALE
-from ...model.rules.passes import DEFAULT_ITERATIONS
 from ...model.upgrade import flags_to_add
 from .experiment import Experiment
 from .saved import difference, kept_tallies
@@ -32,11 +31,7 @@ _MOST_BATCHES_PER_TASK = 64
 
 
 def _batches(
-    experiment: Experiment,
-    ebn0_db: float,
-    span: range,
-    pool: Executor,
-    width: Callable[[], int],
+    experiment: Experiment, ebn0_db: float, span: range, pool: Executor, width: Callable[[], int]
 ) -> Generator[Tally, None, None]:
     """The tallies of a span of frames in order, computed a little ahead of the reader."""
     size, start = experiment.batch_frames, span.start
@@ -135,7 +130,7 @@ def simulate(
     """
     from .frames import FrameExperiment
 
-    if any(config.product for config in configs):
+    if any(format_of(config).code is not config.code for config in configs):
         raise InputError("simulate sends frames of one word: for a product, use simulate_product")
     channel = channel_of(channel, burst_length)
     level = None if ideal else full_scale
@@ -147,7 +142,7 @@ def simulate_product(
     config: Config,
     ebn0_db: Sequence[float],
     *,
-    iterations: int = DEFAULT_ITERATIONS,
+    iterations: int | None = None,
     frames: int = 10_000,
     errors: int | None = None,
     seed: int = 0,

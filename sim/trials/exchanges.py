@@ -7,7 +7,7 @@ from itertools import accumulate, islice
 import numpy as np
 
 from ...model import gf2
-from ...model.config import Config, design_of, rule_of
+from ...model.config import Config, design_of, format_of
 from ...model.designs.design import bus_bytes
 from ...model.ports.packets import (
     Output,
@@ -29,10 +29,8 @@ def _tagged(config: Config, exchange: Exchange) -> Exchange:
     """The same with another tag on every beat, of which each frame's first must come back."""
     frames = [data for data, _ in frames_in(config, exchange.packets)]
     starts = [0, *accumulate(beat_count(config, data) for data in frames)]
-    tags, answers = (
-        sample_tags(config, starts[-1]),
-        map(design_of(config).answer_beats, map(len, frames)),
-    )
+    tags = sample_tags(config, starts[-1])
+    answers = map(design_of(config).answer_beats, map(len, frames))
     returned = (
         tags[start] for start, beats in zip(starts, answers, strict=False) for _ in range(beats)
     )
@@ -46,7 +44,7 @@ def _tagged(config: Config, exchange: Exchange) -> Exchange:
 def decoder_exchange(config: Config, packets: Sequence[bytes], pause_chance: float) -> Exchange:
     """These packets, on buses that pause with this chance."""
     timeout = clocks_allowed(config, packets, pause_chance)
-    words = 0 if config.variable_length else design_of(config).output_beats
+    words = design_of(config).even_beats
     exchange = Exchange(list(packets), expected_outputs(config, packets), timeout, words)
     return _tagged(config, exchange) if config.tag_bits else exchange
 
@@ -54,7 +52,7 @@ def decoder_exchange(config: Config, packets: Sequence[bytes], pause_chance: flo
 def encoder_exchange(config: Config, frames: int, seed: int) -> Exchange:
     """No ones, all ones, and then random messages, with random spare bits. Some of a product's lack
     their last rows."""
-    code, whole, rng = config.code, rule_of(config).frame_code, np.random.default_rng(seed)
+    code, whole, rng = config.code, format_of(config).code, np.random.default_rng(seed)
     rows, words, width = whole.k // code.k, whole.n // code.n, bus_bytes(code.k, dma=config.dma)
     size = rows * width
     sent = [bytes(size), b"\xff" * size, *(rng.bytes(size) for _ in range(frames - 2))][:frames]

@@ -1,12 +1,13 @@
 """Test frames that reach the decoder's corners, for any code and limit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count, cycle, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from ...model.channel import noise_sigma
-from ...model.config import Config, design_of, rule_of
+from ...model.config import Config, design_of, format_of
 from ...model.decoding import search_cycles
 from ...model.ports.packets import beat_count, frames_in, is_well_framed, llrs_of, packet, planted
 from ...model.quantiser import product_level, quantise
@@ -14,8 +15,9 @@ from ...model.quantiser import product_level, quantise
 # The chance that a frame is the last of a DMA's packet.
 _PACKET_ENDS = 0.25
 _OTHER_LENGTHS = 5
-BLOCK_EBN0_DB = (1.5, 5)
-"""From where product codes seldom converge to where they do at once."""
+_BLOCK_EBN0_DB = (1.5, 5)
+# In the time of so many LLRs of a packet, a decoder of words takes a frame.
+_ROW_CLOCKS = 32
 
 
 def _cut(config: Config, data: bytes) -> Iterator[bytes]:
@@ -27,7 +29,7 @@ def _cut(config: Config, data: bytes) -> Iterator[bytes]:
 
 def _corner_blocks(config: Config, seed: int) -> Iterator[bytes]:
     """Blocks that need few passes and many by turns, so that they finish out of order."""
-    rng, code = np.random.default_rng(seed), rule_of(config).frame_code
+    rng, code = np.random.default_rng(seed), format_of(config).code
     lanes, level = config.llrs_per_beat, product_level(config.llr_bits)
 
     def received(sigma: float) -> bytes:
@@ -47,11 +49,11 @@ def _corner_blocks(config: Config, seed: int) -> Iterator[bytes]:
     yield packet(config, np.arange(code.n) == rng.integers(code.n))
     yield from _cut(config, received(0.4))
     while True:
-        yield received(noise_sigma(code, rng.uniform(*BLOCK_EBN0_DB)))
+        yield received(noise_sigma(code, rng.uniform(*_BLOCK_EBN0_DB)))
 
 
 def _corner_frames(config: Config, seed: int) -> Iterator[bytes]:
-    rng, n, rule = np.random.default_rng(seed), config.code.n, rule_of(config)
+    rng, n, rule = np.random.default_rng(seed), config.code.n, design_of(config).rule
     last, beyond = rule.extremes()
 
     def noise(low: int, high: int, length: int = n) -> bytes:
@@ -102,11 +104,30 @@ def _corner_lengths(config: Config, seed: int) -> Iterator[bytes]:
         yield from map(next, sources[2:])
 
 
+class Source(NamedTuple):
+    """A format's test frames: its ``corners``; the Eb/N0 from where they are often lost to where
+    they seldom are; and how many words of the code one of them counts as."""
+
+    corners: Callable[[Config, int], Iterator[bytes]]
+    ebn0_db: tuple[float, float]
+    bulk: Callable[[Config], int]
+
+
+_SOURCES = {
+    "word": Source(_corner_frames, (4, 7), lambda _: 1),
+    "packet": Source(_corner_lengths, (4, 7), lambda config: max(1, config.code.n // _ROW_CLOCKS)),
+    "product": Source(_corner_blocks, _BLOCK_EBN0_DB, lambda config: design_of(config).rows),
+}
+
+
+def source_of(config: Config) -> Source:
+    """That of its format."""
+    return _SOURCES[format_of(config).name]
+
+
 def corner_packets(config: Config, seed: int) -> Iterator[bytes]:
     """Without end: edge cases, then errors at all depths of the search, noise and ties."""
-    if config.variable_length:
-        return _corner_lengths(config, seed)
-    return (_corner_blocks if config.product else _corner_frames)(config, seed)
+    return source_of(config).corners(config, seed)
 
 
 def in_packets(

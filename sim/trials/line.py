@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.channel import noisy_frames
-from ...model.config import Config, design_of, rule_of
+from ...model.config import Config, design_of, format_of
 from ...model.errors import ToolError
 from ...model.gf2 import Bits
 from ...model.ports.packets import packet
@@ -61,7 +61,7 @@ class LineFigures(Losses):
 
 def emitted(config: Config, words: Bits) -> Bits:
     """What leaves for these words."""
-    return rule_of(config).frame_code.message(words) if config.emit == "message" else words
+    return format_of(config).code.message(words) if config.emit == "message" else words
 
 
 def check_words(config: Config, came: RtlResults, expected: Bits, where: str) -> None:
@@ -74,7 +74,7 @@ def check_words(config: Config, came: RtlResults, expected: Bits, where: str) ->
 def measure_line(rtl: RtlDecoder, line: Line) -> LineFigures:
     """Run the frames through the Verilog."""
     config, design = rtl.config, design_of(rtl.config)
-    code, size = design.rule.frame_code, -(-_BATCH_ROWS // design.rows)
+    code, size = design.format.code, -(-_BATCH_ROWS // design.rows)
     frames = errors = late = held = latency = 0
     for batch in count():
         if frames == line.frames or (line.errors is not None and errors >= line.errors):

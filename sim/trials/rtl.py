@@ -2,14 +2,13 @@
 """A decoder's exported Verilog, called like a function."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...hw.emit import design
-from ...model.config import Config, design_of, rule_of
+from ...model.config import Config, design_of, format_of
 from ...model.errors import ToolError
 from ...model.gf2 import Bits
 from ...model.ports.packets import frames_in, packet, sample_tags
@@ -18,10 +17,6 @@ from ...model.rules.frame import fitted, llr_bytes
 from ..benches.native import NativeBench, RegisterWrite, Sent
 from ..benches.traffic import Traffic
 from .verification import BENCH_TOP
-
-
-def _no_bytes() -> NDArray[Any]:
-    return np.zeros((0, 0), np.int8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,17 +41,13 @@ class RtlResults(Statuses):
     tuser: NDArray[np.uint32]
     arrived: NDArray[np.int64]
     departed: NDArray[np.int64]
-    extrinsic: NDArray[np.int8] = field(default_factory=_no_bytes)
-    tdata: NDArray[np.uint8] = field(default_factory=_no_bytes)
-    soft_packets: NDArray[np.int8] = field(default_factory=_no_bytes)
-    tlast: NDArray[np.bool_] = field(default_factory=_no_bytes)
-    offered: NDArray[np.int64] = field(default_factory=_no_bytes)
-    waited: NDArray[np.int64] = field(default_factory=_no_bytes)
-    tags: NDArray[np.uint64] = field(default_factory=_no_bytes)
-
-    def pairs(self) -> list[tuple[Bits, int]]:
-        """Each word with its ``tuser``."""
-        return list(zip(self.words, self.tuser.tolist(), strict=True))
+    extrinsic: NDArray[np.int8]
+    tdata: NDArray[np.uint8]
+    soft_packets: NDArray[np.int8]
+    tlast: NDArray[np.bool_]
+    offered: NDArray[np.int64]
+    waited: NDArray[np.int64]
+    tags: NDArray[np.uint64]
 
 
 class RtlDecoder:
@@ -78,7 +69,7 @@ class RtlDecoder:
     def decode(self, llrs: ArrayLike, *, one_at_a_time: bool = False) -> RtlResults:
         """Decode rows of whole-number LLRs: back to back, or each after the word before it."""
         own = fitted(self.config, llrs)
-        frames = np.atleast_2d(llr_bytes(llrs, rule_of(own).frame_code.n))
+        frames = np.atleast_2d(llr_bytes(llrs, format_of(own).code.n))
         packets = (packet(self.config, frame) for frame in frames)
         results = self.stream(packets, Traffic(), in_flight=int(one_at_a_time))
         if self.config.tag_bits and results.tags.tolist() != sample_tags(own, len(frames)):
@@ -113,9 +104,11 @@ class RtlDecoder:
         data[np.arange(design.output_beats) < counts[:, None]] = beats["data"]
         values = soft["data"].view(np.int8)
         values = values.reshape(len(lasts), soft.shape[1] * config.llrs_per_beat)
-        bits = np.unpackbits(data, axis=2, count=config.output_bits, bitorder="little")
+        bits = np.unpackbits(data, axis=2, count=design_of(config).output_bits, bitorder="little")
         return RtlResults(
-            bits.reshape(len(lasts), data.shape[1] * config.output_bits)[:, : design.answer_bits],
+            bits.reshape(len(lasts), data.shape[1] * design_of(config).output_bits)[
+                :, : design.answer_bits
+            ],
             beats["user"][starts],
             run.frames["clock"],
             beats["clock"][ends],

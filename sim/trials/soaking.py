@@ -10,9 +10,8 @@ from ...hw.loading import register_writes
 from ...model.channel import noisy_frames
 from ...model.codes.code import MIN_LENGTH
 from ...model.codes.families.derived import random_code
-from ...model.config import Config, amended, design_of, rule_of
+from ...model.config import Config, amended, design_of, format_of
 from ...model.errors import check_range
-from ...model.options import Usual
 from ...model.ports.packets import Output, Outputs, frames_in, output_arrays, packet, sample_tags
 from ...system.processes import run_jobs
 from ..benches.compare import Mismatch
@@ -20,27 +19,20 @@ from ..benches.native import RegisterWrite
 from ..benches.traffic import Timing, Traffic
 from ..bulk import decode_frames
 from ..designs import check_of
-from .frames import BLOCK_EBN0_DB, corner_packets, in_packets, some_lengths
+from .frames import corner_packets, in_packets, some_lengths, source_of
 from .rtl import RtlDecoder
 from .verification import BENCH_TOP
 
-SOAKED_FRAMES = Usual(1_000_000)
+_USUAL_ROWS = 1_000_000
 _RUN_FRAMES = 10_000
 _CODE_FRAMES = 2000
-_EBN0_DB = (4, 7)
 _PAUSE_CHANCES = (0, 0.05, 0.5, 0.9)
 # For this many rows, one frame is an edge case and one has a random length.
 _ODD_EVERY = 100
-_ROW_CLOCKS = 32
-
-
-def _bulk(config: Config) -> int:
-    """How many rows a frame counts as: a product's own, or one for each so many clocks."""
-    return max(design_of(config).rows, config.variable_length * config.code.n // _ROW_CLOCKS)
 
 
 def _noisy(config: Config, ebn0_db: float, frames: int, seed: int) -> list[bytes]:
-    code, n = rule_of(config).frame_code, config.code.n
+    code, n = format_of(config).code, config.code.n
     _, llrs = noisy_frames(code, ebn0_db, frames, seed=seed, llr_bits=config.llr_bits)
     spare = (0, 0), (0, len(packet(config, llrs[0, :n])) - n)
     rows = np.pad(llrs.reshape(-1, n), spare, constant_values=-1)
@@ -48,15 +40,12 @@ def _noisy(config: Config, ebn0_db: float, frames: int, seed: int) -> list[bytes
 
 
 def _packets(config: Config, frames: int, rng: np.random.Generator) -> list[bytes]:
-    seed, ebn0_db = (
-        int(rng.integers(2**31)),
-        rng.uniform(*(BLOCK_EBN0_DB if config.product else _EBN0_DB)),
-    )
-    lengths = some_lengths(config, rng) if config.variable_length else [config.code.n]
+    seed, ebn0_db = int(rng.integers(2**31)), rng.uniform(*source_of(config).ebn0_db)
+    lengths = some_lengths(config, rng)
     share = -(-frames // len(lengths))
     runs = [_noisy(config.at_length(n), ebn0_db, share, seed + i) for i, n in enumerate(lengths)]
     packets = [*chain.from_iterable(zip(*runs, strict=True))][:frames]
-    odd = min(frames * _bulk(config) // _ODD_EVERY, frames // 10)
+    odd = min(frames * source_of(config).bulk(config) // _ODD_EVERY, frames // 10)
     for corner in islice(corner_packets(config, seed), odd):
         step = 1 if config.dma else config.llrs_per_beat
         length = step * int(rng.integers(1, 2 * config.beats * config.llrs_per_beat // step + 1))
@@ -74,7 +63,7 @@ def _another_code(core: Config, rng: np.random.Generator) -> Config:
     n = int(rng.integers(max(shortest, redundancy + 1, MIN_LENGTH), n + 1))
     code = random_code(n, n - max(1, redundancy - int(rng.integers(3))), int(rng.integers(2**31)))
     code = replace(code, offset=int(rng.integers(2)) << (n - 1))
-    limit = rule_of(core).some_limit(rng)
+    limit = design_of(core).rule.some_limit(rng)
     return amended(core, code=code, constraints=None, constraint_rows=None, **limit)
 
 
@@ -123,15 +112,15 @@ def _run(rtl: RtlDecoder, first: int, frames: int, seed: int) -> Mismatch | None
     return next((replace(each, frame=first + each.frame) for each in mistimed), None)
 
 
-def frames_to_send(config: Config, frames: int) -> int:
+def frames_to_send(config: Config, frames: int | None) -> int:
     """As many as were asked for; or as many as have the usual number of rows."""
-    return frames // _bulk(config) if isinstance(frames, Usual) else frames
+    return _USUAL_ROWS // source_of(config).bulk(config) if frames is None else frames
 
 
 def soak(
     config: Config,
     *,
-    frames: int = SOAKED_FRAMES,
+    frames: int | None = None,
     seed: int = 0,
     verilog: str | None = None,
     name: str = BENCH_TOP,
@@ -146,7 +135,7 @@ def soak(
         verilog: Run this text, with top module ``name``, and not a fresh export.
     """
     frames = frames_to_send(config, frames)
-    each = -(-_RUN_FRAMES // _bulk(config))
+    each = -(-_RUN_FRAMES // source_of(config).bulk(config))
     starts = range(0, check_range("the number of frames", frames, 1), each)
     check_range("the seed", seed, 0)
     rtl = RtlDecoder(config, verilog=verilog, name=name)

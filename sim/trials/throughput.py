@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.channel import noisy_frames
-from ...model.config import Config, rule_of
+from ...model.config import Config, format_of, rule_of
 from ...model.gf2 import Bits
 from ..bulk import decode_frames
 from .line import Losses, check_words, emitted
@@ -53,21 +53,23 @@ class Workload:
 
         with self._lock:
             if config not in self._solved:
-                alike = [each for each in self._configs if each.result_key == config.result_key]
+                alike = [
+                    each
+                    for each in self._configs
+                    if rule_of(each).result_key == rule_of(config).result_key
+                ]
                 options: Any = {
                     "seed": self.seed,
                     "llr_bits": config.llr_bits,
                     "channel": self.channel,
                 }
-                code = rule_of(config).frame_code
+                code = format_of(config).code
                 sent, llrs = noisy_frames(code, self.ebn0_db, self.frames, **options)
-                if config.product:
-                    return sent, llrs, decode_frames(config, llrs).words, None
-                if config.max_latency and rule_of(config).most_guesses > _MOST_COUNTED:
-                    bounded = replace(config, max_latency=None, max_cycles=config.max_latency)
+                deadline = config.max_latency or config.max_cycles
+                endless = deadline and rule_of(config).most_guesses > _MOST_COUNTED
+                if endless or code is not config.code:  # A kernel counts the queries of one word.
+                    bounded = replace(config, max_latency=None, max_cycles=deadline)
                     return sent, llrs, decode_frames(bounded, llrs).words, None
-                if config.max_cycles and rule_of(config).most_guesses > _MOST_COUNTED:
-                    return sent, llrs, decode_frames(config, llrs).words, None
                 words, _, queries, _ = kernel_of(alike).decode(llrs)
                 for each, mean in zip(alike, queries.mean(axis=0).tolist(), strict=True):
                     self._solved[each] = sent, llrs, words, mean

@@ -89,7 +89,7 @@ def test_a_frame_s_reach_is_its_own_length_s(run, limit):
 
 
 def test_an_erased_sector_is_no_evidence(run, monkeypatch):
-    monkeypatch.delattr("orbgrand.model.diagnoses.mismatch._Suspects")  # Which would take long.
+    monkeypatch.delattr("orbgrand.inputs.diagnoses.mismatch._Suspects")  # Which would take long.
     line = "decode bch:8191,8139,order=high,shorten=3967 {} --hard --hex --status"
     result = run(line.format("nand_erased.hex"))
     assert (result.out.split()[1], result.err) == ("abandoned", "")

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from orbgrand.inputs.diagnoses.mismatch import mismatch
 from orbgrand.model import Config, load_code
 from orbgrand.model.codes.distance import known_distance
-from orbgrand.model.diagnoses.mismatch import mismatch
 from support import long
 
 

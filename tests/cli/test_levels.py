@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from orbgrand.inputs.files.llrs import Receiver
 from orbgrand.model import Config, load_code, quantise, read_llrs
 from orbgrand.model.channel import channel_of
-from orbgrand.model.files.llrs import Receiver
 from support import saved
 from support.messages import SCALED, SCALED_LINE
 
@@ -48,7 +48,7 @@ def test_outliers_saturate_as_infinity_does(count, size):
 def test_outliers_of_a_product_block_saturate_too():
     blocks = symbols((3, 576), 0.3)
     blocks[:, :9] = np.geomspace(100, 1e6, 9)
-    receiver = Receiver(config=Config(GOLAY), scale="auto", block=576)
+    receiver = Receiver(config=Config(GOLAY, product=True), scale="auto")
     llrs = np.vstack([*receiver.read(io.BytesIO(saved(np.save, blocks)), None)])
     assert (llrs[:, :9] == 31).all() and abs(llrs[:, 9:]).mean() == pytest.approx(12, abs=0.1)
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from orbgrand.inputs.diagnoses.mismatch import mismatch
 from orbgrand.model import Config, load_code, noisy_frames
-from orbgrand.model.diagnoses.mismatch import mismatch
 from support import text
 
 

@@ -11,8 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from orbgrand.hw import verilog
+from orbgrand.inputs.diagnoses.mismatch import mismatch
 from orbgrand.model import Config, InputError, load_code, noisy_frames, quantise, read_llrs
-from orbgrand.model.diagnoses.mismatch import mismatch
+from orbgrand.model.config import rule_of
 from orbgrand.sim import decode_frames
 from support import EBCH, ROOT, damaged, text
 from support.messages import SCALED_LINE
@@ -223,12 +224,12 @@ def test_a_false_accept_rate_rejects_noise_and_decode_says_so(run):
 )
 def test_the_stated_share_of_noise_is_the_measured_one(spec, options, known):
     config = Config(load_code(spec), **options)
-    frames = 200 if config.noise_share == 1 else 4000
+    frames = 200 if rule_of(config).noise_share == 1 else 4000
     measured = decode_frames(config, noisy_frames(config.code, -100, frames)[1]).found.mean()
     if known:
-        assert measured == pytest.approx(config.noise_share, rel=0.05, abs=0.01)
+        assert measured == pytest.approx(rule_of(config).noise_share, rel=0.05, abs=0.01)
     else:
-        assert config.noise_share is None and 0 < measured < 1
+        assert rule_of(config).noise_share is None and 0 < measured < 1
 
 
 def test_the_manifest_and_the_header_state_the_share(run):

@@ -49,8 +49,8 @@ def test_a_report_has_resources_and_rates(orbgrand):
         assert sum(stage[key] for stage in stages.values()) == noisy[key]
     # The ports have 8 + 2 bits in and 8 + 2 out, less those that nothing reads or that are fixed.
     assert 10 < stages["port registers"]["flip_flops"] < 40
-    # The sorter is one of the tiny design's handful of large stages.
-    assert 0.05 < stages["core/sorter"]["luts"] / noisy["luts"] < 0.5
+    # The ranker is one of the tiny design's handful of large stages.
+    assert 0.05 < stages["core/ranker"]["luts"] / noisy["luts"] < 0.5
     table = csv.DictReader(orbgrand(*REPORT, "--breakdown", "--csv").out.splitlines())
     assert [row["stage"] for row in table] == list(stages)
 

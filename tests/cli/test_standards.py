@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from amaranth.lib.crc import catalog
 
+from orbgrand.inputs.diagnoses.mismatch import mismatch
 from orbgrand.model import Config, InputError, load_code, noisy_frames
 from orbgrand.model.codes.families.crc import catalogue
 from orbgrand.model.codes.families.polar import information_set
-from orbgrand.model.diagnoses.mismatch import mismatch
 from orbgrand.sim import verify
 from orbgrand.sim.benches.traffic import Traffic
 from orbgrand.sim.trials.frames import corner_packets

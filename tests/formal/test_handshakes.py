@@ -7,7 +7,7 @@ from orbgrand.hw import Decoder, Encoder
 from orbgrand.hw.back.soft_output import SoftOutput
 from orbgrand.hw.blocks.logic import register
 from orbgrand.hw.buses.axi_lite import RegisterPort
-from orbgrand.hw.designs.sorted.decoder import FilterDecoder, WeighDecoder
+from orbgrand.hw.designs.search.layouts import CoreLayouts
 from orbgrand.hw.front.framing import input_framing
 from orbgrand.model import Code, Config, load_code
 from orbgrand.model.config import design_of
@@ -79,8 +79,8 @@ def test_the_soft_stream_sends_a_whole_packet_for_each_frame():
     def build(m, rules):
         options = TINY | {"llr_bits": 2, "soft_output": True, "max_weight": 3, "list_size": 2}
         design = design_of(Config(CODE, **options))
-        framing = input_framing(design, slots=2, seats=1)
-        correction = WeighDecoder.layouts(design).results.correction
+        framing = input_framing(design, slots=2)
+        correction = CoreLayouts(design).engine.results.correction
         m.submodules.dut = dut = SoftOutput(framing, correction=correction, capacity=2)
         soft, beat = dut.m_axis, dut.beats.payload
         # The decoder's part: frames of two beats, two frames at most, and then a correction each.
@@ -131,8 +131,8 @@ def test_the_encoder_answers_each_message_with_its_word(dma):
 @pytest.mark.parametrize("guard", [False, True])
 def test_the_register_port_answers_each_access_once(guard):
     def build(m, rules):
-        core = FilterDecoder.layouts(design_of(Config(CODE, metric="logistic", programmable=True)))
-        sizes = {"position": core.framing.position, "limit": core.patterns.limit.size}
+        core = CoreLayouts(design_of(Config(CODE, metric="logistic", programmable=True)))
+        sizes = {"position": core.framing.position, "limit": core.engine.patterns.limit.size}
         sizes["guard"] = guard
         m.submodules.dut = dut = RegisterPort(n=CODE.n, column=CODE.redundancy, **sizes)
         bus = dut.s_axil

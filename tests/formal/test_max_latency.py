@@ -6,7 +6,7 @@ import pytest
 from amaranth import Cat, Const, Fragment, Module, Signal, signed
 
 from orbgrand.hw import Decoder
-from orbgrand.hw.designs.scanned.core import ScanCore
+from orbgrand.hw.designs.search.core import Core
 from orbgrand.model import Code, Config
 from orbgrand.model.config import design_of
 from support.induction import prove, reachability
@@ -29,11 +29,11 @@ def test_tready_stays_high_and_words_leave_in_time_and_are_not_late_too_soon(
 
     def build(m, rules):
         def any_core(core, platform):
-            """It never says late itself, so the usher's age shows."""
+            """It never says late itself, so the timeout's age shows."""
             rules.drive(core.o.valid, core.o.payload.frame, core.feed.emptied, core.feed.released)
             return Module()
 
-        monkeypatch.setattr(ScanCore, "elaborate", any_core)
+        monkeypatch.setattr(Core, "elaborate", any_core)
         dut = Decoder(config, asic=True)
         m.submodules.dut = Fragment.get(dut, None)
         source, sink, beat = dut.s_axis, dut.m_axis, Signal(3)
@@ -45,15 +45,15 @@ def test_tready_stays_high_and_words_leave_in_time_and_are_not_late_too_soon(
         while len(history) <= LATENCY + 1:
             history.append(rules.past(history[-1]))
 
-        def lead(age):
+        def bound(age):
             """The words that have left, less the frames of that age, this clock's included."""
             before = Signal(signed(4))
             m.d.sync += before.eq(now := before + sink.tvalid - history[age])
             return now
 
         rules.require(1, source.tready == rules.past(Const(1)))
-        rules.require(1, lead(LATENCY - sooner) >= 0)
-        rules.require(sink.tvalid & sink.tuser[2], lead(LATENCY + later) == 0)
+        rules.require(1, bound(LATENCY - sooner) >= 0)
+        rules.require(sink.tvalid & sink.tuser[2], bound(LATENCY + later) == 0)
         rules.covers = {
             "full of frames": Cat(history[::8]).all(),
             "late": sink.tvalid & sink.tuser[2],

@@ -77,8 +77,8 @@ def search_bench(m, rules, size, gap, forgetful=False, **options):
     syndrome = Cat((word & row).xor() for row in code.rows)
     rivals = [*map(gf2.pack, code.encode(list(product((0, 1), repeat=code.k))))]
     metrics = [sum((signs ^ rival) & magnitudes) for rival in rivals]
-    leads = (Cat(own < other for other in metrics if other is not own).all() for own in metrics)
-    found = Cat(leads).any() if gap else magnitudes.any()
+    bounds = (Cat(own < other for other in metrics if other is not own).all() for own in metrics)
+    found = Cat(bounds).any() if gap else magnitudes.any()
     rules.require(sink.tvalid, (sink.tuser[:3] == found) & ~answered)
     rules.require(sink.tvalid, Mux(found, syndrome, flips) == 0)
     for metric in metrics:

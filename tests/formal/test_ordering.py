@@ -1,44 +1,45 @@
 """The pool's ordering, for all time, around cores that answer when they like."""
 
+from dataclasses import replace
 from functools import partial
 
 import pytest
 from amaranth import Cat, Mux, Signal
 from amaranth.lib import stream, wiring
+from amaranth.lib.data import StructLayout
 
 from orbgrand.hw.back.output import Output
 from orbgrand.hw.blocks.logic import delay, pick, register
 from orbgrand.hw.blocks.storage import Queue
-from orbgrand.hw.blocks.streams import next_seat
-from orbgrand.hw.designs.scanned.backlog import ScanBacklog
-from orbgrand.hw.designs.scanned.layouts import CoreLayouts
-from orbgrand.hw.designs.sorted.dealer import Dealer, SortBacklog
-from orbgrand.hw.designs.sorted.decoder import FilterDecoder
+from orbgrand.hw.designs.search.backlog import Backlog
+from orbgrand.hw.designs.search.collector import Collector
+from orbgrand.hw.designs.search.layouts import CoreLayouts, feed
 from orbgrand.hw.front.framing import input_framing
-from orbgrand.hw.search.collector import Collector
-from orbgrand.hw.search.dealing import feed
 from orbgrand.model import Code, Config
 from orbgrand.model.config import design_of
-from orbgrand.model.designs.scanned.sizes import LOAD_LATENCY
+from orbgrand.model.designs.search.scan import LOAD_LATENCY
 from support.induction import prove
 
 pytestmark = pytest.mark.long
 
 # Each position is its own syndrome bit, and the stand-in cores flip just those.
 CODE = Code.from_parity_check([[1, 0, 0, 0], [0, 1, 0, 0]])
-SORTING = {"constraints": 0, "budget": 3}
 POOLS = {
-    "narrow": {"llrs_per_beat": 4, **SORTING},
-    "wide": {"llrs_per_beat": 32, **SORTING},
+    "narrow": {"llrs_per_beat": 4, "constraints": 0, "budget": 3},
+    "wide": {"llrs_per_beat": 32, "constraints": 0, "budget": 3},
     "ml": {"llrs_per_beat": 32, "metric": "ml"},
 }
 
 
+def feeding_of(core):
+    return feed(StructLayout({"magnitudes": core.framing.beat["magnitudes"].shape}), core.job)
+
+
 def stand_in(m, rules, ports, layouts, fault):
-    """A core on a dealer's ``ports`` that answers each job with its syndrome, in order and after
+    """A core on a backlog's ``ports`` that answers each job with its syndrome, in order and after
     any delay."""
     out, framing, jobs = (
-        stream.Signature(layouts.results.correction).create(),
+        stream.Signature(layouts.engine.results.correction).create(),
         layouts.framing,
         ports.jobs,
     )
@@ -63,40 +64,37 @@ def pool_bench(m, rules, pool, fault=0):
     """All that follows the syndrome and triage, which are pipelines without stalls and may settle
     any frame. The input port's part is to admit a frame only to a free buffer."""
     design = design_of(Config(CODE, llr_bits=2, cores=2, frame_buffers=2, **POOLS[pool]))
-    # The backlog of scanning cores has a proof of its own. Here their frames go to any core.
-    scans, stored = pool == "ml", pool == "wide"
-    core = CoreLayouts(design) if scans else FilterDecoder.layouts(design)
-    framing = input_framing(design, slots=design.slots, seats=2 * (not stored))
-    word, correction = framing.word(), core.results.correction
-    ports = {"job": framing.job(CODE.redundancy)}
-    ports["feeding"] = feed(core.framing.beat, core.job, released=stored)
+    core = CoreLayouts(design)
+    word, correction = input_framing(design).word(), core.engine.results.correction
     # Three frames give one core two jobs. With the fourth buffer in use, the proof takes minutes.
-    most = min(3, design.capacity)
-    m.submodules.dealer = dealer = (
-        SortBacklog(framing, inner=core.framing, cores=2, **ports)
-        if stored
-        else Dealer(framing, **ports)
-    )
+    most, feeds = min(3, design.capacity), [feeding_of(core).create() for _ in range(2)]
     m.submodules.words = words = Queue(word, depth=most, always_ready=True)
     m.submodules.collector = collector = Collector(
-        correction=correction, cores=2, depth=design.capacity, ahead=design.collects_ahead
+        correction=correction, cores=2, depth=design.capacity, ahead=design.wide
     )
     m.submodules.output = output = Output(word=word, correction=correction)
-    for fed, collected in zip(dealer.cores, collector.i, strict=True):
+    for fed, collected in zip(feeds, collector.i, strict=True):
         wiring.connect(m, stand_in(m, rules, fed, core, fault), collected)
-    wiring.connect(m, dealer.dealt, collector.dealt)
     wiring.connect(m, collector.o, output.corrections)
     wiring.connect(m, words.o, output.words)
     word, enters, searched = words.i.payload, words.i.valid, rules.free()
-    seat = Mux(rules.free(), 1, 2) if scans else next_seat(m, enters, 2, 1)[0]
+    # The backlog has a proof of its own. Here a frame goes to any core that has room.
+    room = Cat(rules.count(x.jobs.valid, x.released, 2) < 2 for x in feeds)
+    seat = Mux(room.all(), Mux(rules.free(), 1, 2), room)
+    for i, fed in enumerate(feeds):
+        m.d.comb += [
+            fed.jobs.valid.eq(enters & searched & seat[i]),
+            fed.jobs.payload.syndrome.eq(word.hard),
+        ]
     m.d.comb += [
         word.hard.eq(searched & rules.free()),
         word.searched.eq(searched),
-        dealer.i.valid.eq(enters & searched),
-        dealer.i.payload.syndrome.eq(word.hard),
-        dealer.i.payload.core.eq(seat),
+        collector.dealt.valid.eq(enters & searched),
+        collector.dealt.payload.eq(seat),
         enters.eq(
-            rules.free() & (keeps_order(rules, enters, searched, output.m_axis, most) < most)
+            rules.free()
+            & room.any()
+            & (keeps_order(rules, enters, searched, output.m_axis, most) < most)
         ),
     ]
 
@@ -129,22 +127,28 @@ def test_the_proof_fails_for_cores_that_answer_out_of_order(pool):
 
 
 def backlog_bench(m, rules, lanes, patient=True, afar=False):
-    """Scanning cores hold one frame, and their results, for as long as they like."""
+    """Cores hold one frame, and their results, for as long as they like."""
     config = Config(CODE, metric="ml", llr_bits=2, cores=2, frame_buffers=2, llrs_per_beat=lanes)
     design = design_of(config)
     framing, core = input_framing(design, slots=design.capacity), CoreLayouts(design)
-    feeding = feed(core.framing.beat, core.job, released=True, emptied=True)
-    parts = {"inner": core.framing, "job": framing.job(CODE.redundancy), "feeding": feeding}
-    m.submodules.backlog = backlog = ScanBacklog(framing, cores=2, afar=afar, **parts)
+    m.submodules.backlog = backlog = Backlog(
+        replace(design.scan, afar=afar),
+        part=framing.part(design.scan.lanes),
+        job=framing.job(CODE.redundancy),
+        feeding=feeding_of(core),
+        slots=framing.slots,
+        cores=2,
+        core_slots=design.core_slots,
+    )
     enters, ends = backlog.i.valid, Cat(fed.jobs.valid for fed in backlog.cores)
     level = rules.count(enters, ends.any(), 2)
     m.d.comb += [enters.eq(rules.free() & (level < 2)), backlog.i.payload.syndrome.eq(rules.free())]
     leaves, syndrome = rules.follow(enters, ends.any(), level, backlog.i.payload.syndrome)
     dealt = Mux(backlog.dealt.valid, backlog.dealt.payload, 0)
-    clocks = LOAD_LATENCY + design.core_beats - 1
+    clocks = LOAD_LATENCY + design.scan.parts - 1
     rules.require(1, (ends == delay(m, dealt, clocks, "dealt", reset=True)) & ~ends.all())
     for fed in backlog.cores:
-        beats, jobs = fed.beats, fed.jobs
+        beats, jobs = fed.parts, fed.jobs
         holding, held = Signal(), rules.count(jobs.valid, fed.released, design.core_slots)
         m.d.sync += holding.eq(jobs.valid | holding & ~fed.emptied)
         m.d.comb += [

@@ -13,7 +13,7 @@ from hypothesis import given
 
 from orbgrand.model import Code, Config, decode_plain, gf2, load_code, search_cycles
 from orbgrand.model.config import design_of
-from orbgrand.model.designs.scanned.engine import _early
+from orbgrand.model.engines.ml.engine import _early
 from orbgrand.model.rules.frame import Frame
 from support import awkward_codes, metrics_of_all_codewords, random_code
 
@@ -35,7 +35,7 @@ every_code = pytest.mark.parametrize(
 
 
 def bounds(code, **options):
-    """``distance``, ``lone_ranks``, ``lead``, ``leading_ranks`` and ``triage_share``."""
+    """``distance``, ``lone_ranks``, ``bound``, ``bounded_ranks`` and ``triage_share``."""
     return design_of(Config(code, **options))
 
 
@@ -65,15 +65,17 @@ def hits(n):
 @given(awkward_codes())
 def test_no_codeword_is_lighter_than_the_distance(code):
     for metric in ("logistic", "ml"):
-        assert 1 <= bounds(code, metric=metric).distance <= codewords(code).sum(axis=1).min()
+        assert 1 <= bounds(code, metric=metric).engine.distance <= codewords(code).sum(axis=1).min()
 
 
 @pytest.mark.parametrize("distance", GOOD)
 @pytest.mark.parametrize("metric", ["logistic", "ml"])
 def test_the_distance_of_a_good_code_is_exact_unless_another_may_be_loaded(distance, metric):
     code = GOOD[distance]
-    assert bounds(code, metric=metric).distance == codewords(code).sum(axis=1).min() == distance
-    assert bounds(code, metric=metric, programmable=True).distance == 1
+    assert (
+        bounds(code, metric=metric).engine.distance == codewords(code).sum(axis=1).min() == distance
+    )
+    assert bounds(code, metric=metric, programmable=True).engine.distance == 1
 
 
 def lone_error_is_safe(code, metric, rank):
@@ -90,7 +92,7 @@ def lone_error_is_safe(code, metric, rank):
 @every_code
 @pytest.mark.parametrize("metric", ["logistic", "llr", "ml"])
 def test_a_lone_error_within_reach_has_no_better_rival(code, metric):
-    reach = bounds(code, metric=metric, min_gap=0 if metric == "ml" else None).lone_ranks
+    reach = bounds(code, metric=metric, min_gap=0 if metric == "ml" else None).engine.lone_ranks
     assert all(lone_error_is_safe(code, metric, rank) for rank in range(1, reach + 1))
     if code in GOOD.values() and reach < code.n:
         assert not lone_error_is_safe(code, metric, reach + 1)
@@ -100,26 +102,26 @@ def test_a_lone_error_within_reach_has_no_better_rival(code, metric):
     "options", [{"metric": "ml", "min_gap": 2}, {"soft_output": True, "max_weight": 9}], ids=str
 )
 def test_no_lone_error_ends_a_search_that_must_see_its_rivals(options):
-    assert bounds(GOOD[8], **options).lone_ranks == 0
+    assert bounds(GOOD[8], **options).engine.lone_ranks == 0
 
 
 @every_code
-def test_a_rival_less_any_one_rank_weighs_at_least_the_lead(code):
+def test_a_rival_less_any_one_rank_weighs_at_least_the_bound(code):
     (size, weight, highest), apart = sets(code.n), differences(code)
     rest, least = weight - highest, {}
     for hit in hits(code.n):
         least[size[hit]] = min(least.get(size[hit], np.inf), rest[apart ^ hit].min())
-    leads = {each: bounds(code, engine="solve").lead(each) for each in least}
-    assert all(leads[each] <= least[each] for each in least)
-    assert code not in GOOD.values() or leads[1] == least[1]
+    weights = {each: bounds(code, engine="solve").engine.rival_weight(each) for each in least}
+    assert all(weights[each] <= least[each] for each in least)
+    assert code not in GOOD.values() or weights[1] == least[1]
 
 
 @every_code
-def test_a_rival_holds_the_leading_ranks_and_one_more_less_the_candidate_s_size(code):
+def test_a_rival_holds_the_bounded_ranks_and_one_more_less_the_candidate_s_size(code):
     size, apart = sets(code.n)[0], differences(code)
-    leading = bounds(code, metric="ml").leading_ranks
+    bounded = bounds(code, metric="ml").engine.bounded_ranks
     most = min(size[apart ^ hit].min() - 1 + size[hit] for hit in hits(code.n))
-    assert leading <= most and (code not in GOOD.values() or leading == most)
+    assert bounded <= most and (code not in GOOD.values() or bounded == most)
 
 
 @pytest.mark.parametrize("distance", GOOD)
@@ -139,19 +141,19 @@ def test_a_frame_that_triage_s_share_settles_leads_every_other_codeword(distance
     by_share = 0
     for errors, light, own, above in product((0, 1), range(distance), (7, 8), (-1, 0, 1, 9)):
         rival = rng.permutation(list(gf2.support(gf2.pack(rng.choice(nearest)))))
-        bar = errors * own + max(1, gap)
+        threshold = errors * own + max(1, gap)
         llrs = np.full(code.n, 31)
-        llrs[rival] = max(0, -(-bar // max(1, limits.triage_share)) + above)
+        llrs[rival] = max(0, -(-threshold // max(1, limits.triage.share)) + above)
         llrs[rival[errors:][:light]] = 0
         llrs[rival[:errors]] = -own
         if next(search_cycles(config, llrs), None) is None:
             result = decode_plain(config, llrs)
             assert result.found and not result.word.any()
             # At a gap of 1, a clean frame has a shortcut of its own.
-            if (errors or gap > 1) and not 0 < result.weight <= limits.lone_ranks:
+            if (errors or gap > 1) and not 0 < result.weight <= limits.engine.lone_ranks:
                 by_share += 1
-                assert metrics_of_all_codewords(code, llrs)[1][1:].min() >= bar
-    assert bool(by_share) == bool(limits.triage_share)
+                assert metrics_of_all_codewords(code, llrs)[1][1:].min() >= threshold
+    assert bool(by_share) == bool(limits.triage.share)
 
 
 @cache
@@ -159,7 +161,7 @@ def close_calls(distance):
     """Frames whose lowest ranks are a lightest codeword, with every rising row of a few magnitudes
     and up to three errors on those. Each comes with its nearest hits.
 
-    Those in error are kept if their nearest hits tie or lead by 1. They are built by rank,
+    Those in error are kept if their nearest hits tie or bound by 1. They are built by rank,
     since no LLR says that a position of magnitude 0 is in error.
     """
     code, calls = GOOD[distance], []
@@ -181,8 +183,8 @@ def close_calls(distance):
 
 
 def by_the_engine(design, frame):
-    """The hit of a lone error of low rank, or the scout's."""
-    hit, _ = _early(design, frame, design.arrivals(frame.magnitudes[1:]))
+    """The hit of a lone error of low rank, or the early_hits's."""
+    hit, _ = _early(design.engine, frame, design.arrivals(frame.magnitudes[1:]))
     return hit if frame.syndrome else None
 
 
@@ -200,7 +202,7 @@ SHORTCUTS = {
     "the same on a wide bus": (without_a_search, WIDE | {"guess_size": 0}, {2: {0}}),
     "triage": (without_a_search, WIDE, {2: {0}, 3: {1}}),
     "a lone error": (by_the_engine, {"guess_size": 0}, {3: {1}}),
-    "the scout": (by_the_engine, {}, {3: {1}, 4: {2}, 8: {3}}),
+    "the early_hits": (by_the_engine, {}, {3: {1}, 4: {2}, 8: {3}}),
 }
 
 

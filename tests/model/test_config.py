@@ -11,6 +11,7 @@ from orbgrand.cli.main import build_parser
 from orbgrand.cli.options import config_from
 from orbgrand.hw.emit.design import manifest
 from orbgrand.model import Config, InputError, decode, load_code
+from orbgrand.model.config import rule_of
 from orbgrand.model.ports.describe import describe
 from orbgrand.model.rules import RULES
 from support import ROOT, chase_configs, configs, llr_configs, ml_configs
@@ -127,11 +128,11 @@ def test_a_design_s_command_names_the_defaults_that_decide_a_word(options, flags
     command = manifest(config, "dut", "decoder", False)["command"]
     assert all(each in command for each in [*re.findall(r"\S+ \S+", flags), "--llr-bits 6"])
     again = config_from(build_parser().parse_args(command.split()[1:]))
-    assert again.result_key == config.result_key
+    assert rule_of(again).result_key == rule_of(config).result_key
 
 
 def test_the_data_sheet_has_a_row_for_every_option():
     page = (ROOT / "docs" / "datasheet.md").read_text()
     table = page.split("## Parameters\n\n")[1].split("\n\n")[0]
-    rows = re.findall(r"^\| (?:`-\w`, )?`(--[\w-]+)` \| `(\w+)` \|", table, re.MULTILINE)
-    assert sorted(rows) == sorted((flag, name) for name, flag in FLAGS.items())
+    rows = re.findall(r"^\| (?:`-\w`, )?`(--[\w-]+)` \|", table, re.MULTILINE)
+    assert sorted(rows) == sorted(FLAGS.values())

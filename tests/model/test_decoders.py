@@ -55,7 +55,7 @@ def test_the_filter_checks_exactly_the_queries_in_order(case):
     cycles = list(search_cycles(*case))
     checks = [check for cycle in cycles for check in cycle.checks]
     if not cycles:  # Only a wide decoder's triage flips a position without a search.
-        assert result.found == any(case[1]) and len(result.ranks) <= case[0].wide
+        assert result.found == any(case[1]) and len(result.ranks) <= design_of(case[0]).wide
     elif result.ranks:
         assert checks[result.queries - 1] == (result.ranks, 0)
         assert all(syndrome for _, syndrome in checks[: result.queries - 1])
@@ -71,14 +71,14 @@ def test_the_solve_engine_ends_on_the_plain_decoder_s_pattern(case):
     if cycles:
         assert (cycles[-1].best or ()) == result.ranks
     else:  # Only a wide decoder's triage flips a position without a search.
-        assert result.found == any(case[1]) and len(result.ranks) <= case[0].wide
-    most = design_of(case[0]).places
+        assert result.found == any(case[1]) and len(result.ranks) <= design_of(case[0]).wide
+    most = design_of(case[0]).engine.windows.places
     assert all(c.tested.window.size <= most for c in cycles if c.tested and c.tested.window)
 
 
 def test_a_weight_limit_that_no_table_could_hold():
     config = Config(EBCH, engine="solve", max_weight=128)
-    assert config.limit.count > 10**7
+    assert design_of(config).rule.limit.count > 10**7
     llrs = planted(config, (20, 47, 61), np.random.default_rng(0))
     result = decode(config, llrs)
     assert result.found and 60 < result.weight <= 128 and not EBCH.syndrome(result.word).any()

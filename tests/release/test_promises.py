@@ -21,6 +21,11 @@ SIMULATIONS = {
 # What the changelog lists, and no flag brings back.
 BREAKS = re.compile(
     r"/model.Config/parameters/metric: .*'logistic'.* became .*'ml'"
+    r"|/model.Config/(additions|exact|gap|kept|limit|most_guessed|needs_rivals|noise_share|rule"
+    r"|output_bits|result_key|slots|soft|status_in_data|stop_margin|wide): .* became 'missing'"
+    r"|/(report.report|sim.soak|sim.\w+_product)/parameters/(frames|iterations): .* became .*'None'"
+    r"|/sim.RtlResults/(pairs|parameters/\w+): .*(missing|required|optional).*"
+    r"|/(report|soak)/--frames/default: \d+ became None"
     r"|.* --dma\b.*/ports/s_axis_tkeep: new"
     r"|.* --product --top encoder/ports/m_axis_tuser: new"
 )

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from orbgrand.model import Config, decode, decode_plain, load_code, noisy_frames, search_cycles
 from orbgrand.model.codes.distance import reach
-from orbgrand.model.config import design_of
-from orbgrand.model.designs.scanned.certainty import clocks_for, sure_to_correct
+from orbgrand.model.config import design_of, rule_of
+from orbgrand.model.engines.ml.certainty import clocks_for
 from orbgrand.model.ports.status import answers
 from orbgrand.sim import decode_frames, simulate
 from orbgrand.sim.benches.traffic import Traffic
@@ -93,7 +93,7 @@ def errors_of(code, count):
 )
 def test_corrects_is_exact_without_a_deadline(options, corrects):
     config = Config(load_code("bch:15,5"), metric="ml", **options)
-    assert sure_to_correct(design_of(config)) == corrects
+    assert design_of(config).corrects == corrects
     for count in range(1, corrects + 2):
         sent = config.code.encode(np.ones(5))
         results = decode_frames(
@@ -124,10 +124,11 @@ def test_the_clocks_that_corrects_allows_for_are_enough_and_not_far_more(spec, o
         bests, right = [each.best for each in search_cycles(config, llrs)], decode(config, llrs)
         assert not right.word.any()
         if bests:
-            needed = max(needed, len(bests) if config.gap else bests.index(right.ranks))
-    allowed = clocks_for(design_of(config), errors)
+            needed = max(needed, len(bests) if rule_of(config).gap else bests.index(right.ranks))
+    design = design_of(config)
+    allowed = clocks_for(design.engine, design.arrivals([1] * config.code.n), errors)
     assert needed <= allowed <= 2 * needed + 100
-    sure = [sure_to_correct(design_of(replace(config, max_cycles=allowed - i))) for i in (0, 1)]
+    sure = [design_of(replace(config, max_cycles=allowed - i)).corrects for i in (0, 1)]
     assert sure[0] >= errors > sure[1]
 
 
@@ -155,7 +156,7 @@ def test_info_states_what_a_design_corrects(orbgrand):
 )
 def test_hard_input_raises_the_guess_size_towards_the_reach(spec, size):
     config = Config(code := load_code(spec), hard=True)
-    assert config.rule == {"metric": "ml", "guess_size": size, "min_gap": 1}
+    assert design_of(config).rule.settings == {"metric": "ml", "guess_size": size, "min_gap": 1}
     assert size <= max(3, reach(code))
 
 

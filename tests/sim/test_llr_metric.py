@@ -12,7 +12,7 @@ from scipy.stats import binomtest
 from orbgrand.hw import register_writes
 from orbgrand.model import Code, Config, InputError, decode, decode_plain, load_code, search_cycles
 from orbgrand.model.config import design_of
-from orbgrand.model.designs.search import lone_rank
+from orbgrand.model.engines.engine import lone_rank
 from orbgrand.model.rules.frame import Frame
 from orbgrand.sim import RtlDecoder, decode_frames, simulate
 from orbgrand.sim.benches.traffic import Traffic
@@ -121,7 +121,7 @@ def test_a_lone_error_past_rank_d_less_one_can_lose_to_lighter_magnitudes():
     code = Code.from_parity_check([[1, 1, 0, 0], [1, 0, 1, 0], [1, 0, 0, 1]])
     config, llrs = Config(code, metric="llr", llrs_per_beat=32), [1, 1, 1, -9]
     assert decode(config, llrs).ranks == (1, 2, 3)
-    assert not lone_rank(Frame.receive(config, llrs), design_of(config).triage_ranks)
+    assert not lone_rank(Frame.receive(config, llrs), design_of(config).triage.ranks)
 
 
 @pytest.mark.long

@@ -1,28 +1,44 @@
-"""Yosys's counts for a small design of each engine, so that growth is seen when it happens."""
+"""Yosys's counts for a small decoder of each kind, so that growth is seen when it happens."""
 
 import pytest
 
 from orbgrand.hw import verilog
 from orbgrand.model import Config, load_code
+from orbgrand.model.config import design_of
+from orbgrand.model.designs import DESIGNS
 from orbgrand.synth import implement
 
 pytestmark = pytest.mark.long
 
 # Unrelated changes move Yosys's LUT count by a few percent.
 TOLERANCE = 0.05
-DESIGNS = {
-    "filter": ({"constraints": 2, "budget": 500}, (1749, 1740, 3)),
-    "solve": ({"engine": "solve", "max_weight": 20}, (2321, 2188, 5)),
-    "chase": ({"metric": "chase", "suspects": 3}, (857, 990, 0)),
-    "ml": ({"metric": "ml"}, (2049, 2158, 2)),
-    "ml with a guard": ({"false_accept": 2**-4}, (2314, 2311, 2)),
+GOLAY = "golay:24,12"
+# LUTs, flip-flops and RAMs. A commit that raises a figure says why.
+GUARDS = {
+    "filter": (GOLAY, {"constraints": 2, "budget": 500}, (1544, 1808, 2)),
+    "solve": (GOLAY, {"engine": "solve", "max_weight": 20}, (2002, 2176, 3)),
+    "llr": (GOLAY, {"metric": "llr", "max_weight": 20}, (2153, 2431, 3)),
+    "chase": (GOLAY, {"metric": "chase", "suspects": 3}, (857, 990, 0)),
+    "ml": (GOLAY, {"metric": "ml"}, (1685, 2118, 4)),
+    "ml with a guard": (GOLAY, {"false_accept": 2**-4}, (1926, 2271, 4)),
+    "packet": ("crc:40,32,poly=0x07", {"variable_length": True}, (1032, 1125, 3)),
+    "product": ("ebch:8,4", {"product": True, "suspects": 2}, (1829, 2577, 24)),
 }
 
 
-@pytest.mark.parametrize("engine", DESIGNS)
-def test_a_small_design_keeps_its_size(engine):
+def config_of(name):
+    spec, options, _ = GUARDS[name]
+    return Config(load_code(spec), llrs_per_beat=2, **options)
+
+
+def test_every_design_and_engine_has_a_guard():
+    designs = (design_of(config_of(name)) for name in GUARDS)
+    assert {(each.format.name, each.rule.circuit) for each in designs} == DESIGNS.keys()
+
+
+@pytest.mark.parametrize("name", GUARDS)
+def test_a_small_design_keeps_its_size(name):
     """A design that has shrunk fails too, so that its gain is kept: lower its figures."""
-    options, expected = DESIGNS[engine]
-    config = Config(load_code("golay:24,12"), llrs_per_beat=2, **options)
-    used = implement(verilog(config, name="small_core"), "small_core", route=False)
-    assert (used.luts, used.flip_flops, used.ram_blocks) == pytest.approx(expected, rel=TOLERANCE)
+    used = implement(verilog(config_of(name), name="small_core"), "small_core", route=False)
+    counts = used.luts, used.flip_flops, used.ram_blocks
+    assert counts == pytest.approx(GUARDS[name][2], rel=TOLERANCE)

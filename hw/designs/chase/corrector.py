@@ -7,10 +7,9 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ....model.designs.chase.pipeline import CORRECT_LATENCY
+from ....model.designs.chase.pipeline import CORRECT_LATENCY, PipelineSizes
 from ...blocks.logic import bits_for, delay, greater, register, wire
 from ...blocks.streams import flow
-from .layouts import PipelineLayouts
 from .spreader import exists, flips
 
 
@@ -19,24 +18,28 @@ class Corrector(wiring.Component):
     ``CORRECT_LATENCY`` clocks later, for a RAM to take. Only the fields of ``tuser`` that can be
     set have bits."""
 
-    def __init__(self, layouts: PipelineLayouts, *, word: StructLayout) -> None:
-        self._layouts, rule = layouts, layouts.sizes.rule
-        status = {"found": 1, "misframed": 1, "weight": layouts.metric}
+    def __init__(self, sizes: PipelineSizes, *, listed: StructLayout, word: StructLayout) -> None:
+        self._sizes, rule = sizes, sizes.rule
+        status = {
+            "found": 1,
+            "misframed": 1,
+            "weight": listed["best"].shape.elem_shape["metric"].width,
+        }
         status["flips"] = bits_for(rule.suspected + 1) * rule.count_flips
-        answer = {"data": layouts.sizes.n, **status, "continued": word["continued"].width}
+        answer = {"data": sizes.n, **status, "continued": word["continued"].width}
         super().__init__(
-            {"i": In(flow(layouts.list)), "word": In(word), "o": Out(flow(StructLayout(answer)))}
+            {"i": In(flow(listed)), "word": In(word), "o": Out(flow(StructLayout(answer)))}
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        layouts, rule, listed = self._layouts, self._layouts.sizes.rule, self.i.payload
+        sizes, rule, listed = self._sizes, self._sizes.rule, self.i.payload
         best, out = listed.best[0], self.o.payload
         count = wire(m, sum(Cat(best.subset, best.other), Const(0)), "count")
         found = exists(best) & ~self.word.misframed & ~self.word.muted
         if not rule.allows(rule.suspected + 1):
             found &= ~greater(m, count, rule.max_flips or 0, "too_many")
-        mask = flips(m, listed, 0, layouts.addresses, lanes=len(out.data), enable=found)
+        mask = flips(m, listed, 0, sizes.addresses, lanes=len(out.data), enable=found)
         found, word = register(m, found, "found"), register(m, self.word, "word")
         m.d.comb += [
             out.data.eq(word.hard ^ mask),

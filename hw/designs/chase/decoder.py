@@ -6,7 +6,7 @@ from amaranth import Module
 from amaranth.lib import wiring
 
 from ....model.designs.chase.design import Chaser
-from ....model.designs.timing import SYNDROME_LATENCY
+from ....model.timing import SYNDROME_LATENCY
 from ...back.extrinsic import as_byte
 from ...blocks.streams import relay
 from ...circuit import Circuit
@@ -15,18 +15,17 @@ from ...front.ingest import Ingest
 from ...front.syndrome import SyndromeUnit
 from ...tables.fixed import columns_by_beat
 from .corrector import Corrector
-from .layouts import PipelineLayouts
-from .outlet import Outlet
 from .pipeline import Pipeline
+from .queues import OutputQueues
 from .replay import Replay
 
 
 class ChaseDecoder(Circuit):
     """Every frame takes the same way, and the same time::
 
-    s_axis ─► ingest ─┬─► syndrome ─┬─ hard decisions ─┬─► corrector ─► outlet ─► m_axis
+    s_axis ─► ingest ─┬─► syndrome ─┬─ hard decisions ─┬─► corrector ─► queues ─► m_axis
                       ├─────────────┴─► pipeline ──────┤
-                      └────────────────────────────────┴─► replay ────► outlet ─► m_axis_soft
+                      └────────────────────────────────┴─► replay ────► queues ─► m_axis_soft
     """
 
     def __init__(self, design: Chaser, *, asic: bool) -> None:
@@ -36,34 +35,37 @@ class ChaseDecoder(Circuit):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         design, checks, sizes = self._design, self._design.rule.checks, self._design.sizes
-        framing, layouts = input_framing(design, slots=design.capacity), PipelineLayouts(sizes)
-        word, job = framing.word(), framing.job(layouts.column)
-        m.submodules.ingest = ingest = Ingest(framing, capacity=design.capacity, blank_gaps=False)
+        framing = input_framing(design, slots=design.capacity)
+        word, job = framing.word(), framing.job(sizes.column)
+        m.submodules.ingest = ingest = Ingest(framing, capacity=design.capacity)
         m.submodules.syndrome = syndrome = SyndromeUnit(framing, word=word, job=job)
-        m.submodules.pipeline = pipeline = Pipeline(layouts, framing)
-        m.submodules.corrector = corrector = Corrector(layouts, word=word)
-        replay = Replay(layouts, framing, form=as_byte, bits=8) if framing.soft else None
-        m.submodules.outlet = outlet = Outlet(
+        m.submodules.pipeline = pipeline = Pipeline(sizes, framing)
+        listed = pipeline.o.payload.shape()
+        m.submodules.corrector = corrector = Corrector(sizes, listed=listed, word=word)
+        replay = (
+            Replay(sizes, framing, listed=listed, form=as_byte, bits=8) if framing.soft else None
+        )
+        m.submodules.queues = queues = OutputQueues(
             design, word=corrector.o.payload.shape(), soft=replay and replay.o.payload.shape()
         )
 
-        self._attach(m, ingest, outlet.m_axis)
+        self._attach(m, ingest, queues.m_axis)
         wiring.connect(m, ingest.o, syndrome.i, pipeline.beats)
         wiring.connect(m, pipeline.o, corrector.i)
-        wiring.connect(m, corrector.o, outlet.words)
+        wiring.connect(m, corrector.o, queues.words)
         words, wait = syndrome.words, sizes.latency - SYNDROME_LATENCY
         m.d.comb += [
             syndrome.columns.eq(columns_by_beat(m, checks, framing, ingest.next_index, self._asic)),
             syndrome.target.eq(checks.target),
             pipeline.syndrome.eq(syndrome.jobs.payload.syndrome),
             corrector.word.eq(relay(m, words.payload, words.valid, wait, framing.beats, "word")),
-            ingest.release.eq(outlet.released),
+            ingest.release.eq(queues.released),
         ]
         if replay:
             m.submodules.replay = replay
             wiring.connect(m, ingest.o, replay.beats)
             wiring.connect(m, pipeline.o, replay.i)
-            wiring.connect(m, replay.o, outlet.soft)
-            wiring.connect(m, outlet.m_axis_soft, wiring.flipped(self.m_axis_soft))
+            wiring.connect(m, replay.o, queues.soft)
+            wiring.connect(m, queues.m_axis_soft, wiring.flipped(self.m_axis_soft))
             m.d.comb += replay.abandoned.eq(corrector.word.misframed | corrector.word.muted)
         return m

@@ -18,7 +18,7 @@ from ....model.designs.chase.selection import (
     least_latency,
     members_latency,
 )
-from ....model.designs.timing import tree_depth
+from ....model.timing import tree_depth
 from ...blocks.logic import chunks, delay, encode, greater, or_all, register, select, wire
 
 
@@ -62,10 +62,8 @@ def _exactly(m: Module, bits: Sequence[Value], most: int, name: str) -> Value:
     if len(bits) == 1:
         return Cat(~bits[0], bits[0])[:most]
     half = 1 << (len(bits) - 1).bit_length() - 1
-    low, high = (
-        _exactly(m, bits[:half], most, f"{name}l"),
-        _exactly(m, bits[half:], most, f"{name}h"),
-    )
+    low = _exactly(m, bits[:half], most, f"{name}l")
+    high = _exactly(m, bits[half:], most, f"{name}h")
     ways = (
         or_all(low[i] & high[k - i] for i in range(len(low)) if 0 <= k - i < len(high))
         for k in range(min(most, len(bits) + 1))

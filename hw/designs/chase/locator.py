@@ -4,16 +4,15 @@ from typing import Any
 
 from amaranth import Cat, Const, Module, Value
 from amaranth.lib import wiring
-from amaranth.lib.data import ArrayLayout
+from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ....model.designs.chase.pipeline import STORE_LATENCY
+from ....model.designs.chase.pipeline import STORE_LATENCY, PipelineSizes
 from ....model.designs.chase.selection import fetch_latency
-from ...blocks.logic import chunks, delay, pick
+from ...blocks.logic import bits_for, chunks, delay, pick
 from ...blocks.streams import flow
 from ...front.framing import Framing
 from .fetch import fetch
-from .layouts import PipelineLayouts
 from .store import stored_beat
 
 
@@ -26,16 +25,15 @@ class Locator(wiring.Component):
     simply delayed until its checkers need it. A longer one is stored for each checker, in ``slot``.
     """
 
-    def __init__(self, layouts: PipelineLayouts, framing: Framing) -> None:
-        self._layouts, self._framing, checkers = layouts, framing, layouts.sizes.checkers
-        super().__init__(
-            {
-                "beats": In(flow(framing.beat)),
-                "slot": In(framing.slot * (not layouts.sizes.direct)),
-                "left": In(ArrayLayout(layouts.column, checkers)),
-                "o": Out(ArrayLayout(layouts.located, checkers)),
-            }
-        )
+    def __init__(self, sizes: PipelineSizes, framing: Framing, *, located: StructLayout) -> None:
+        self._sizes, self._framing, checkers = sizes, framing, sizes.checkers
+        ports = {
+            "beats": In(flow(framing.beat)),
+            "slot": In(framing.slot * (not sizes.direct)),
+            "left": In(ArrayLayout(sizes.column, checkers)),
+            "o": Out(ArrayLayout(located, checkers)),
+        }
+        super().__init__(ports)
 
     def _stored(self, m: Module, position: Value, slot: Value, name: str) -> Value:
         """A position's magnitude, from this checker's copy of the frames."""
@@ -51,14 +49,14 @@ class Locator(wiring.Component):
     def _table(self, m: Module, rest: list[int], width: int) -> dict[int, Value]:
         """For each key that is a position's: a one, the ``rest`` of its column, and its magnitude
         or its number. Two codes' tables become one before it is read, for all checkers at once."""
-        layouts, sizes, beat = self._layouts, self._layouts.sizes, self.beats.payload
-        values = [Const(position, layouts.position) for position in range(sizes.n)]
-        wait = sizes.suspect_latency + sizes.subset_latency + 1 - layouts.code
+        sizes, beat = self._sizes, self.beats.payload
+        values = [Const(position, bits_for(sizes.n - 1)) for position in range(sizes.n)]
+        wait = sizes.suspect_latency + sizes.subset_latency + 1 - len(beat.code)
         if sizes.direct:
             values = delay(m, beat.magnitudes, wait, "magnitudes")
         tables = [
             {
-                layouts.key(column): Cat(
+                sizes.key_of(column): Cat(
                     1, *(Const(column >> bit & 1, 1) for bit in rest), values[at]
                 )
                 for column, at in table.known.items()
@@ -68,15 +66,15 @@ class Locator(wiring.Component):
         code, keys = delay(m, beat.code, wait, "code"), sorted(set().union(*tables))
         entries = (pick((own.get(key, Const(0, width)) for own in tables), code) for key in keys)
         return {
-            key: delay(m, entry, layouts.code, f"entry{key}")
+            key: delay(m, entry, len(beat.code), f"entry{key}")
             for key, entry in zip(keys, entries, strict=True)
         }
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        layouts, sizes = self._layouts, self._layouts.sizes
-        rest = [bit for bit in range(layouts.column) if bit not in sizes.key]
-        width = 1 + len(rest) + (layouts.magnitude if sizes.direct else layouts.position)
+        sizes, located = self._sizes, self.o[0]
+        rest = [bit for bit in range(sizes.column) if bit not in sizes.key]
+        width = 1 + len(rest) + len(located.magnitude if sizes.direct else located.address)
         table, clocks = self._table(m, rest, width), fetch_latency(len(sizes.key))
         slot, later = delay(m, self.slot, clocks, "slot"), sizes.locate_latency - clocks
         for i, (left, out) in enumerate(zip(self.left, self.o, strict=True)):

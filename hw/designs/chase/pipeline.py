@@ -4,17 +4,43 @@ from typing import Any
 
 from amaranth import Module
 from amaranth.lib import wiring
+from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ....model.designs.timing import SYNDROME_LATENCY
-from ...blocks.logic import delay, register
+from ....model.designs.chase.pipeline import PipelineSizes
+from ....model.timing import SYNDROME_LATENCY
+from ...blocks.logic import bits_for, delay, register
 from ...blocks.streams import copy_fields, flow, relay
 from ...front.framing import Framing
-from .layouts import PipelineLayouts
 from .locator import Locator
 from .ranking import Ranking
 from .subsets import Subsets
 from .suspects import Suspects
+
+
+class PipelineLayouts:
+    """What travels between the pipeline's stages."""
+
+    def __init__(self, sizes: PipelineSizes) -> None:
+        rule, count, magnitude = sizes.rule, sizes.rule.suspected, sizes.rule.llr_bits - 1
+        position = bits_for(sizes.n - 1)
+        address = len(sizes.key) if sizes.direct else position
+        # All ones is above any metric, and stands for no candidate.
+        metric = bits_for((count + 1) * rule.max_magnitude + 1)
+        positions = {
+            "positions": ArrayLayout(position, count),
+            "code": (len(sizes.tables) - 1).bit_length(),
+        }
+        self.suspects = StructLayout({**positions, "magnitudes": ArrayLayout(magnitude, count)})
+        # A set of suspects: what it leaves of the syndrome, and its magnitudes. If it is ``whole``
+        # it needs no other position, and if ``barred`` that one would be a suspect.
+        marks = dict.fromkeys(("whole", "barred"), 1)
+        self.subset = StructLayout({"metric": metric, **marks, "first": rule.p})
+        other = {"other": 1, "address": address}
+        self.located = StructLayout({"known": 1, "address": address, "magnitude": magnitude})
+        # Bit i of ``subset`` is the suspect of rank i + 1.
+        self.candidate = StructLayout({"metric": metric, "subset": count, **other})
+        self.list = StructLayout({**positions, "best": ArrayLayout(self.candidate, sizes.kept)})
 
 
 class Pipeline(wiring.Component):
@@ -24,23 +50,28 @@ class Pipeline(wiring.Component):
     last. The list follows that beat by the sizes' ``latency``, whatever the frame holds.
     """
 
-    def __init__(self, layouts: PipelineLayouts, framing: Framing) -> None:
-        self._layouts, self._framing = layouts, framing
-        super().__init__(
-            {
-                "beats": In(flow(framing.beat)),
-                "syndrome": In(layouts.column),
-                "o": Out(flow(layouts.list)),
-            }
-        )
+    def __init__(self, sizes: PipelineSizes, framing: Framing) -> None:
+        self._sizes, self._layouts, self._framing = sizes, PipelineLayouts(sizes), framing
+        ports = {
+            "beats": In(flow(framing.beat)),
+            "syndrome": In(sizes.column),
+            "o": Out(flow(self._layouts.list)),
+        }
+        super().__init__(ports)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        layouts, framing, sizes = self._layouts, self._framing, self._layouts.sizes
-        m.submodules.suspects = suspects = Suspects(layouts, beat=framing.beat)
-        m.submodules.subsets = subsets = Subsets(layouts)
-        m.submodules.locator = locator = Locator(layouts, framing)
-        m.submodules.ranking = ranking = Ranking(layouts)
+        layouts, framing, sizes = self._layouts, self._framing, self._sizes
+        m.submodules.suspects = suspects = Suspects(
+            sizes, beat=framing.beat, suspects=layouts.suspects
+        )
+        m.submodules.subsets = subsets = Subsets(
+            sizes, suspects=layouts.suspects, subset=layouts.subset
+        )
+        m.submodules.locator = locator = Locator(sizes, framing, located=layouts.located)
+        m.submodules.ranking = ranking = Ranking(
+            sizes, subset=layouts.subset, located=layouts.located, best=layouts.list["best"].shape
+        )
         wiring.connect(m, wiring.flipped(self.beats), suspects.i, locator.beats)
         wiring.connect(m, suspects.o, subsets.i)
 

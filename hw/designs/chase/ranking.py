@@ -4,12 +4,12 @@ from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import wiring
-from amaranth.lib.data import ArrayLayout
+from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
+from ....model.designs.chase.pipeline import PipelineSizes
 from ....model.designs.chase.selection import least_latency
 from ...blocks.logic import delay, register, wire
-from .layouts import PipelineLayouts
 from .least import gathered, least
 
 
@@ -17,26 +17,32 @@ class Ranking(wiring.Component):
     """Completes each checker's set with the position that was located, and keeps the best in order.
 
     Sets are numbered as the metric's tie rule wants, so the earlier wins a tie. ``starts`` marks a
-    frame's first turn. The list comes ``list_latency`` + 1 clocks after its last.
+    frame's first turn. The list follows its last by a clock for the sums, and the selection's own.
     """
 
-    def __init__(self, layouts: PipelineLayouts) -> None:
-        self._layouts, sizes = layouts, layouts.sizes
-        super().__init__(
-            {
-                "starts": In(int(sizes.turns > 1)),
-                "sets": In(ArrayLayout(layouts.subset, sizes.checkers)),
-                "located": In(ArrayLayout(layouts.located, sizes.checkers)),
-                "o": Out(ArrayLayout(layouts.candidate, sizes.kept)),
-            }
-        )
+    def __init__(
+        self,
+        sizes: PipelineSizes,
+        *,
+        subset: StructLayout,
+        located: StructLayout,
+        best: ArrayLayout,
+    ) -> None:
+        self._sizes = sizes
+        ports = {
+            "starts": In(int(sizes.turns > 1)),
+            "sets": In(ArrayLayout(subset, sizes.checkers)),
+            "located": In(ArrayLayout(located, sizes.checkers)),
+            "o": Out(best),
+        }
+        super().__init__(ports)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        layouts, sizes = self._layouts, self._layouts.sizes
+        sizes = self._sizes
         metrics, loads = [], []
         for i, (subset, other) in enumerate(zip(self.sets, self.located, strict=True)):
-            total = (subset.metric + Mux(subset.whole, 0, other.magnitude))[: layouts.metric]
+            total = (subset.metric + Mux(subset.whole, 0, other.magnitude))[: len(subset.metric)]
             exists = subset.whole | other.known & ~subset.barred
             metrics.append(register(m, Mux(exists, total, (1 << len(total)) - 1), f"metric{i}"))
             loads.append(register(m, Cat(subset.first, ~subset.whole, other.address), f"load{i}"))

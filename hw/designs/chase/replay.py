@@ -8,14 +8,13 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ....model.designs.chase.pipeline import SPREAD_LATENCY, STORE_LATENCY
-from ....model.designs.timing import EXTRINSIC_LATENCY
+from ....model.designs.chase.pipeline import SPREAD_LATENCY, STORE_LATENCY, PipelineSizes
+from ....model.timing import EXTRINSIC_LATENCY
 from ...back.extrinsic import GAP_BITS, Confidence, Rival, confidence
 from ...blocks.logic import delay, register, wire
 from ...blocks.storage import delay_line
 from ...blocks.streams import copy_fields, flow
 from ...front.framing import Framing
-from .layouts import PipelineLayouts
 from .spreader import exists, flips
 from .store import stored_beat
 
@@ -28,32 +27,31 @@ Form = Callable[[Module, Confidence, str], Value]
 class Replay(wiring.Component):
     """Keeps every frame's LLRs from ``beats``, and replays them beside its list.
 
-    The first beat of extrinsic LLRs comes ``replay_latency`` clocks after the list, and the others
-    follow it without a gap. Each lane has so many ``bits``, in a ``form``. A frame that is
+    The first beat of extrinsic LLRs comes ``soft_latency`` clocks after the last of the frame, and
+    the others follow without a gap. Each lane has so many ``bits``, in a ``form``. A frame that is
     ``abandoned`` has no candidate.
     """
 
     def __init__(
-        self, layouts: PipelineLayouts, framing: Framing, *, form: Form, bits: int
+        self, sizes: PipelineSizes, framing: Framing, *, listed: StructLayout, form: Form, bits: int
     ) -> None:
-        self._layouts, self._framing, self._form = layouts, framing, form
+        self._sizes, self._framing, self._form = sizes, framing, form
         self._lanes = min(framing.lanes, framing.n)
         values = {"data": bits * self._lanes, "ends": 1, "continued": int(framing.dma)}
-        super().__init__(
-            {
-                "beats": In(flow(framing.beat)),
-                "i": In(flow(layouts.list)),
-                "abandoned": In(1),
-                "o": Out(flow(StructLayout(values))),
-            }
-        )
+        ports = {
+            "beats": In(flow(framing.beat)),
+            "i": In(flow(listed)),
+            "abandoned": In(1),
+            "o": Out(flow(StructLayout(values))),
+        }
+        super().__init__(ports)
 
     def _beats(self, m: Module, part: Value) -> tuple[Value, Any, Value, Value | None, Value]:
         """For each beat to replay: ``valid``, the list, ``abandoned`` and the beat's index; and
         ``SPREAD_LATENCY`` clocks later, the ``part`` of it that was kept."""
         framing, listed = self._framing, self.i.payload
         if framing.beats == 1:
-            part = delay_line(m, part, self._layouts.sizes.latency + SPREAD_LATENCY, "llrs")
+            part = delay_line(m, part, self._sizes.latency + SPREAD_LATENCY, "llrs")
             return self.i.valid, listed, self.abandoned, None, part
         valid, slot = Signal(), Signal(framing.slot)
         index = Signal(framing.beat_index, reset_less=True)
@@ -72,7 +70,7 @@ class Replay(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        layouts, out, lanes = self._layouts, self.o.payload, self._lanes
+        sizes, out, lanes = self._sizes, self.o.payload, self._lanes
         shapes = {name: self._framing.beat[name].shape for name in _KEPT}
         kept = Signal(StructLayout(shapes | {"spare": self._framing.lanes * self._framing.soft}))
         m.d.comb += copy_fields(kept, self.beats.payload)
@@ -84,13 +82,13 @@ class Replay(wiring.Component):
         def mask(place: int) -> Value:
             enable = Const(1) if place else found
             spread = flips(
-                m, listed, place, layouts.addresses, lanes=lanes, enable=enable, beat=index
+                m, listed, place, sizes.addresses, lanes=lanes, enable=enable, beat=index
             )
             return register(m, spread, f"mask{place}")
 
         rivals, flipped = [], mask(0)
         for place, rival in enumerate(others, 1):
-            gap = register(m, (rival.metric - best.metric)[: layouts.metric], f"excess{place}")
+            gap = register(m, (rival.metric - best.metric)[: len(best.metric)], f"excess{place}")
             gap = Mux(gap[GAP_BITS:].any(), -1, gap)[: min(len(gap), GAP_BITS)]
             there = delay(m, exists(rival), SPREAD_LATENCY, f"found{place}")
             rivals.append(Rival(there, register(m, gap, f"gap{place}"), mask(place)))

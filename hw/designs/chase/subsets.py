@@ -5,12 +5,12 @@ from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import wiring
-from amaranth.lib.data import ArrayLayout
+from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
+from ....model.designs.chase.pipeline import PipelineSizes
 from ...blocks.logic import delay, pick, register, tree, wire, xor_all
 from ...blocks.streams import flow
-from .layouts import PipelineLayouts
 
 
 class Subsets(wiring.Component):
@@ -27,29 +27,30 @@ class Subsets(wiring.Component):
     of a set is worked out meanwhile, and comes ``locate_latency`` clocks after that.
     """
 
-    def __init__(self, layouts: PipelineLayouts) -> None:
-        self._layouts, checkers = layouts, layouts.sizes.checkers
-        super().__init__(
-            {
-                "i": In(flow(layouts.suspects)),
-                "syndrome": In(layouts.column),
-                "left": Out(ArrayLayout(layouts.column, checkers)),
-                "sets": Out(ArrayLayout(layouts.subset, checkers)),
-            }
-        )
+    def __init__(
+        self, sizes: PipelineSizes, *, suspects: StructLayout, subset: StructLayout
+    ) -> None:
+        self._sizes, checkers = sizes, sizes.checkers
+        ports = {
+            "i": In(flow(suspects)),
+            "syndrome": In(sizes.column),
+            "left": Out(ArrayLayout(sizes.column, checkers)),
+            "sets": Out(ArrayLayout(subset, checkers)),
+        }
+        super().__init__(ports)
 
     def _turn(self, m: Module) -> Signal:
         """Counts from the clock after ``i``. Frames are at least as many clocks apart."""
-        turn = Signal(range(self._layouts.sizes.turns), reset_less=True)
+        turn = Signal(range(self._sizes.turns), reset_less=True)
         m.d.sync += turn.eq(Mux(self.i.valid, 0, turn + 1))
         return turn
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        layouts, sizes, rule = self._layouts, self._layouts.sizes, self._layouts.sizes.rule
-        p, turn = rule.p, self._turn(m)
+        sizes, metric = self._sizes, len(self.sets[0].metric)
+        p, turn = sizes.rule.p, self._turn(m)
         hold = {"enable": self.i.valid} if len(turn) else {}
-        tables = [[Const(each, layouts.column) for each in own.columns] for own in sizes.tables]
+        tables = [[Const(each, sizes.column) for each in own.columns] for own in sizes.tables]
         looked_up = (
             pick((pick(table, position) for table in tables), self.i.payload.code)
             for position in self.i.payload.positions
@@ -87,7 +88,7 @@ class Subsets(wiring.Component):
             extra = [Const(0)]
             for i in part:
                 extra += [wire(m, each + magnitudes[p + i], f"sum{i}") for each in extra]
-            sums = [(low + high)[: layouts.metric] for high in extra for low in sums]
+            sums = [(low + high)[:metric] for high in extra for low in sums]
             sums = [register(m, each, f"sum{clock}_{i}") for i, each in enumerate(sums)]
             magnitudes = [
                 register(m, each, f"size{clock}_{i}") for i, each in enumerate(magnitudes)
@@ -97,7 +98,7 @@ class Subsets(wiring.Component):
         flipped = register(m, flipped, "flipped")
         wholes = wire(m, Cat(left == (columns[0] if p else 0) for left in self.left), "wholes")
         for i, (left, whole, total) in enumerate(zip(self.left, wholes, sums, strict=True)):
-            found = Signal(layouts.subset, name=f"set{i}")
+            found = Signal.like(self.sets[i], name=f"set{i}")
             # What is left is a suspect's column just if the set with that one toggled is whole.
             same = [wholes[i ^ 1 << bit] for bit in range(own)]
             same += [left == each for each in columns[p + own :]]

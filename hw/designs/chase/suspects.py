@@ -7,9 +7,9 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
+from ....model.designs.chase.pipeline import PipelineSizes
 from ...blocks.logic import delay
 from ...blocks.streams import flow
-from .layouts import PipelineLayouts
 from .least import gathered, least
 
 
@@ -19,9 +19,9 @@ class Suspects(wiring.Component):
     A frame's suspects come ``suspect_latency`` clocks after its last beat, weakest first.
     """
 
-    def __init__(self, layouts: PipelineLayouts, *, beat: StructLayout) -> None:
-        self._sizes = layouts.sizes
-        super().__init__({"i": In(flow(beat)), "o": Out(flow(layouts.suspects))})
+    def __init__(self, sizes: PipelineSizes, *, beat: StructLayout, suspects: StructLayout) -> None:
+        self._sizes = sizes
+        super().__init__({"i": In(flow(beat)), "o": Out(flow(suspects))})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -34,10 +34,8 @@ class Suspects(wiring.Component):
             best = [each._replace(place=Cat(each.place, index)) for each in best]
             valid = delay(m, self.i.valid, clocks, "valid", reset=True)
             first = delay(m, beat.index == 0, clocks, "first")
-            best, clocks = (
-                gathered(m, best, count, valid=valid, first=first, name="so_far"),
-                clocks + 1,
-            )
+            best = gathered(m, best, count, valid=valid, first=first, name="so_far")
+            clocks += 1
         for i, each in enumerate(best):
             each = each.later(m, sizes.suspect_latency - clocks, f"suspect{i}")
             m.d.comb += [out.positions[i].eq(each.place), out.magnitudes[i].eq(each.key)]

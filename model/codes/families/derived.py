@@ -1,12 +1,13 @@
 """Random codes, and codes made from other codes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ... import gf2
-from ...errors import check_range
+from ...errors import InputError, check_range
 from ..code import MIN_LENGTH, Code, check_dimensions
 
 
@@ -69,4 +70,20 @@ def extended(code: Code, *, first: bool) -> Code:
         encoder=encoder,
         offset=longer(code.offset),
         designed_distance=code.designed_distance + code.designed_distance % 2,
+    )
+
+
+def scrambled(code: Code, pattern: int | str) -> Code:
+    """The code with every word XORed by n bits, of which position 0 is the highest."""
+    if isinstance(pattern, str):
+        if not re.fullmatch(r"0x[0-9a-f]+", pattern, re.ASCII | re.IGNORECASE):
+            raise InputError(f"the scrambler must be hexadecimal, as 0x719d, not {pattern!r}")
+        pattern = int(pattern, 16)
+    if (number := check_range("the scrambler", pattern, 0)) >> code.n:
+        raise InputError(f"the scrambler has {number.bit_length()} bits, more than n = {code.n}")
+    return replace(
+        code,
+        offset=code.offset ^ int(f"{number:0{code.n}b}"[::-1], 2),
+        flags=(*code.flags, f"--scramble={number:#x}"),
+        scrambler=code.scrambler ^ number,
     )

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 from ...rules.chase.rule import Chase
+from ...timing import INGEST_LATENCY, queue_latency
 from ..design import Design
-from ..timing import EXTRINSIC_LATENCY, INGEST_LATENCY, queue_latency
-from .pipeline import CORRECT_LATENCY, SPREAD_LATENCY, PipelineSizes
+from .pipeline import CORRECT_LATENCY, PipelineSizes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,7 +15,7 @@ class Chaser(Design):
     """Nothing stalls inside. The input waits instead, while the queues at the outputs could not
     hold all the frames that are on their way."""
 
-    engine: ClassVar[str] = "chase"
+    kind = "chase"
     rule: Chase
 
     @cached_property
@@ -27,15 +27,11 @@ class Chaser(Design):
     def _to_queue(self) -> int:
         return INGEST_LATENCY + self.sizes.latency + CORRECT_LATENCY
 
-    @property
-    def replay_latency(self) -> int:
-        """From a frame's list to its first beat of extrinsic LLRs."""
-        return (self.beats > 1) + SPREAD_LATENCY + EXTRINSIC_LATENCY
-
     @cached_property
     def capacity(self) -> int:
         """One more frame than is ever on its way while the sinks are ready."""
-        soft = self.replay_latency - CORRECT_LATENCY + self.beats - 1 if self.rule.soft else 0
+        replaying = self.sizes.soft_latency - self.sizes.latency + self.beats - 1
+        soft = replaying - CORRECT_LATENCY if self.rule.soft else 0
         capacity = 2
         while True:
             # A frame is given back a clock after it has left its queues, whose depth adds clocks.

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...rules.chase.rule import Chase
-from ..timing import SYNDROME_LATENCY
+from ...timing import EXTRINSIC_LATENCY, SYNDROME_LATENCY
 from .selection import fetch_latency, key_bits, least_latency
 
 STORE_LATENCY = 2
@@ -93,6 +93,20 @@ class PipelineSizes:
         Else it fetches the position, and that the magnitude."""
         return self.beats == 1
 
+    def key_of(self, column: int) -> int:
+        """Those bits of a column."""
+        return sum((column >> bit & 1) << i for i, bit in enumerate(self.key))
+
+    @cached_property
+    def addresses(self) -> list[dict[int, int]]:
+        """A position that is no suspect goes by its *address*: its key where that fetches the
+        magnitude directly, and else its number. For each code, those of the positions that have
+        one."""
+        return [
+            {at: self.key_of(column) if self.direct else at for column, at in table.known.items()}
+            for table in self.tables
+        ]
+
     @property
     def select_latency(self) -> int:
         """From a beat to its weakest positions."""
@@ -115,12 +129,13 @@ class PipelineSizes:
         return fetch_latency(len(self.key)) + (not self.direct) * fetching
 
     @property
-    def list_latency(self) -> int:
-        """From the candidates of the last turn to the list of the best."""
-        return least_latency(self.checkers, self.kept) + (self.turns > 1)
-
-    @property
     def latency(self) -> int:
         """From a frame's last beat to its list. A clock adds up each metric."""
         checking = self.subset_latency + self.turns - 1 + self.locate_latency + 1
-        return self.suspect_latency + checking + self.list_latency
+        listing = least_latency(self.checkers, self.kept) + (self.turns > 1)
+        return self.suspect_latency + checking + listing
+
+    @property
+    def soft_latency(self) -> int:
+        """From a frame's last beat to its first of extrinsic LLRs."""
+        return self.latency + (self.beats > 1) + SPREAD_LATENCY + EXTRINSIC_LATENCY

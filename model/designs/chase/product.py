@@ -1,17 +1,17 @@
 """The decoder of product codes: its buffers, its latencies, and the bound on its clocks."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, cast
+from typing import Any, cast
 
 from ...codes.product import ProductCode
+from ...errors import InputError
+from ...formats.product import Product
 from ...rules.chase.rule import Chase
-from ...rules.passes import ProductOptions
+from ...timing import INGEST_LATENCY, queue_latency, tree_depth
 from ..design import Design
 from ..mixing import Step, mixing_steps
-from ..timing import EXTRINSIC_LATENCY, INGEST_LATENCY, queue_latency, tree_depth
-from .pipeline import SPREAD_LATENCY, PipelineSizes
+from .pipeline import PipelineSizes
 
 MOST_BITS = 128
 """Of a row or a column."""
@@ -39,39 +39,43 @@ class Turbo(Design):
     """One pipeline takes a *line*, which is a row or a column, on each clock. It is deeper than a
     short block is high, so the passes of several blocks take turns."""
 
-    engine: ClassVar[str] = "product"
+    kind, soft = "product", False
     rule: Chase
+    format: Product
 
-    @cached_property
+    @property
     def block(self) -> ProductCode:
         """The product code."""
-        return cast(ProductCode, self.rule.frame_code)
+        return self.format.code
+
+    @property
+    def passes(self) -> int:
+        """The most over a block."""
+        return 2 * self.format.most_iterations
 
     @cached_property
     def parts(self) -> tuple[Chase, Chase]:
         """The rules of the rows and of the columns. They share the constraint, or do without."""
-        alone = vars(ProductOptions())
-        rows = replace(self.rule, soft_output=True, **alone)
-        columns = replace(rows, code=self.block.columns)
-        p = min(rows.p, columns.best_p)
-        return replace(rows, constraints=p), replace(columns, constraints=p)
+        columns = cast(Chase, self.format.columns)
+        p = min(self.rule.p, columns.best_p)
+        return replace(self.rule, constraints=p), replace(columns, constraints=p)
 
-    def refusals(self) -> Iterator[str]:
+    @property
+    def obstacle(self) -> str:
         if (longest := max(self.block.shape)) > MOST_BITS:
-            yield (
+            return (
                 f"--product in gateware takes codes of at most {MOST_BITS} bits, not {longest}: "
                 "shorten it, or use decode and simulate"
             )
-        elif self.rule.constraints not in (None, self.parts[0].p):
-            yield "the columns' code has no all-ones check, so no constraint: leave out -p"
-
-    def advice(self) -> Iterator[str]:
-        yield from super().advice()
-        yield from self.parts[1].advice()
+        if self.rule.constraints not in (None, self.parts[0].p):
+            return "the columns' code has no all-ones check, so no constraint: leave out -p"
+        return ""
 
     @cached_property
     def sizes(self) -> PipelineSizes:
         """Of its pipeline, which has one table if the codes have the same checks."""
+        if self.obstacle:
+            raise InputError(self.obstacle)
         rules = {each.checks.columns: each for each in self.parts}
         return PipelineSizes(tuple(rules.values()), self.banks)
 
@@ -103,7 +107,7 @@ class Turbo(Design):
     @property
     def line_latency(self) -> int:
         """From a line's number to its decisions and extrinsic values."""
-        return self.feed_latency + self.sizes.latency + SPREAD_LATENCY + EXTRINSIC_LATENCY
+        return self.feed_latency + self.sizes.soft_latency
 
     @property
     def verdict_latency(self) -> int:
@@ -159,14 +163,14 @@ class Turbo(Design):
     @property
     def _life(self) -> int:
         """At most, from a block's last beat until it has left, if it begins at once."""
-        passes = self.rule.passes * (self._loop + (self._begun + 1) * self.banks)
+        passes = self.passes * (self._loop + (self._begun + 1) * self.banks)
         return self._loading + passes + self._leaving + self._sending + OUTPUT_ROWS
 
     @property
     def worst_cycles(self) -> int:
         """The clocks a block that hold at any noise: those of its passes, or of a port. And no
         buffer may be wanted again before its block has left."""
-        passing = self.rule.passes // 2 * sum(self.block.shape)
+        passing = self.passes // 2 * sum(self.block.shape)
         reusing = -(-(self._life + self.beats) // (self.capacity - self._begun))
         return max(passing, self.beats, self._sending, reusing)
 
@@ -206,6 +210,6 @@ class Turbo(Design):
         return {
             "block": f"{rows} rows of {columns}: n = {block.n}, k = {block.k}",
             "pipeline": f"{self.sizes.checkers} checkers; a row or a column a clock",
-            "worst case": f"{self.rule.passes} passes; any B blocks take at most "
+            "worst case": f"{self.passes} passes; any B blocks take at most "
             f"{self.worst_cycles} B + {self.worst_latency} clocks",
         }

@@ -3,7 +3,7 @@ picks the least few of many keys, and one that fetches a table's entry."""
 
 from collections.abc import Collection, Sequence
 
-from ..timing import tree_depth
+from ...timing import tree_depth
 
 MOST_COMPARED = 8
 """The most keys that are ranked by comparing all their pairs, short of a choice among groups."""

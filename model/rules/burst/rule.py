@@ -9,7 +9,7 @@ import numpy as np
 
 from ...options import option
 from ...order import Pattern
-from ..constrained import Constrained, ConstraintOptions
+from ..constrained import Constrained
 from ..frame import Frame, Result
 from ..rule import Search
 from . import fast, plain
@@ -19,9 +19,14 @@ _LONGEST_SEARCH_BITS = 34
 
 
 @dataclass(frozen=True, kw_only=True)
-class BurstOptions(ConstraintOptions):
-    """Options of --metric burst."""
+class Burst(Constrained):
+    """GRAND-MO: the first pattern of a few runs that gives a codeword."""
 
+    title: ClassVar[str] = "GRAND-MO"
+    summary: ClassVar[str] = "errors in runs, from the signs alone, in software"
+    circuit = None
+    limited_by: ClassVar[str] = "--max-bursts or --max-flips"
+    seeks_nearest: ClassVar[bool] = False
     burst_cost: int | None = option(
         None,
         f"what each burst adds to a pattern's flips (default: {DEFAULT_COST})",
@@ -38,16 +43,6 @@ class BurstOptions(ConstraintOptions):
         letter="N",
     )
 
-
-@dataclass(frozen=True, kw_only=True)
-class Burst(BurstOptions, Constrained):
-    """GRAND-MO: the first pattern of a few runs that gives a codeword."""
-
-    title: ClassVar[str] = "GRAND-MO"
-    summary: ClassVar[str] = "errors in runs, from the signs alone, in software"
-    limited_by: ClassVar[str] = "--max-bursts or --max-flips"
-    seeks_nearest: ClassVar[bool] = False
-
     @property
     def cost(self) -> int:
         """What a burst weighs besides its flips."""
@@ -57,10 +52,6 @@ class Burst(BurstOptions, Constrained):
     def most_bursts(self) -> int:
         """In a pattern."""
         return self.max_bursts or DEFAULT_BURSTS
-
-    @property
-    def design(self) -> None:
-        return None
 
     @property
     def best_p(self) -> int:

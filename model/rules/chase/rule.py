@@ -12,9 +12,9 @@ from ... import gf2
 from ...codes.distance import known_distance
 from ...options import option
 from ...order import Pattern
-from ..constrained import Constrained, ConstraintOptions
+from ..built import Built
+from ..constrained import Constrained
 from ..frame import Frame, Result
-from ..passes import Iterating, ProductOptions
 from ..rule import Search
 from ..soft import SoftOptions
 from . import fast, plain
@@ -23,9 +23,14 @@ DEFAULT_SUSPECTS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
-class ChaseOptions(ProductOptions, SoftOptions, ConstraintOptions):
-    """Options of --metric chase."""
+class Chase(SoftOptions, Constrained, Built):
+    """Any of the weakest positions may flip, and at most one other."""
 
+    title: ClassVar[str] = "Chase"
+    summary: ClassVar[str] = "a fixed set of patterns, at a frame a clock"
+    formats: ClassVar[tuple[str, ...]] = ("word", "product")
+    circuit = "chase"
+    limited_by: ClassVar[str] = "--suspects"
     suspects: int | None = option(
         None,
         f"the weakest positions, of which any may flip (default: {DEFAULT_SUSPECTS})",
@@ -34,15 +39,6 @@ class ChaseOptions(ProductOptions, SoftOptions, ConstraintOptions):
         high=8,
         letter="S",
     )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Chase(ChaseOptions, Iterating, Constrained):
-    """Any of the weakest positions may flip, and at most one other."""
-
-    title: ClassVar[str] = "Chase"
-    summary: ClassVar[str] = "a fixed set of patterns, at a frame a clock"
-    limited_by: ClassVar[str] = "--suspects"
 
     def refusals(self, name: str) -> Iterator[str]:
         if self.constraint_rows is not None:
@@ -64,10 +60,6 @@ class Chase(ChaseOptions, Iterating, Constrained):
                 "--metric chase suits codes of distance 2 to 4, and this one has 1: some position "
                 "is in no check, so its errors pass unseen"
             )
-
-    @property
-    def design(self) -> str:
-        return "product" if self.product else "chase"
 
     @property
     def best_p(self) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 from ... import gf2
@@ -9,8 +10,7 @@ from ...options import option
 from ...order import Limit
 from ..constrained import Solving
 from ..frame import Frame, Result
-from ..ordered import Ordered, WeightOptions, ranked_columns
-from ..passes import Iterating, ProductOptions
+from ..ordered import Ordered, ranked_columns
 from ..rule import Search
 from ..soft import SoftOptions
 from . import fast, plain
@@ -20,9 +20,14 @@ DEFAULT_MARGIN = 8
 
 
 @dataclass(frozen=True, kw_only=True)
-class LlrOptions(ProductOptions, SoftOptions, WeightOptions):
-    """Options of --metric llr."""
+class Llr(SoftOptions, Solving, Ordered):
+    """The least sum of magnitudes, among guesses up to a logistic weight."""
 
+    title: ClassVar[str] = "ORBGRAND list"
+    summary: ClassVar[str] = "the likeliest of its guesses, for soft input"
+    formats: ClassVar[tuple[str, ...]] = ("word", "product")
+    circuit = "llr"
+    limited_by: ClassVar[str] = "--max-weight"
     margin: int | None = option(
         None,
         f"guess M past the best word's weight (default: {DEFAULT_MARGIN})",
@@ -30,39 +35,25 @@ class LlrOptions(ProductOptions, SoftOptions, WeightOptions):
         letter="M",
     )
 
-
-@dataclass(frozen=True, kw_only=True)
-class Llr(LlrOptions, Iterating, Solving, Ordered):
-    """The least sum of magnitudes, among guesses up to a logistic weight."""
-
-    title: ClassVar[str] = "ORBGRAND list"
-    summary: ClassVar[str] = "the likeliest of its guesses, for soft input"
-    limited_by: ClassVar[str] = "--max-weight"
-
     def refusals(self, name: str) -> Iterator[str]:
         yield from super().refusals(name)
-        if (listing := self.soft or self.product) and not self.max_weight:
+        if self.soft and not self.max_weight:
             yield "--soft-output and --product try every guess up to --max-weight: give one, as 20"
-        if listing and self.margin is not None:
+        if self.soft and self.margin is not None:
             yield "--soft-output and --product never stop early: leave out --margin"
 
     def advice(self) -> Iterator[str]:
         checks, weight = self.code.redundancy, self.limit.weight
         problem = f"with {checks} checks, a guess of weight {weight} holds few ranks or none"
-        return self._unreached(
-            problem, "raise --max-weight" if self._list_settings else "use --metric ml"
-        )
+        return self._unreached(problem, "raise --max-weight" if self.soft else "use --metric ml")
 
-    @property
-    def design(self) -> str | None:
-        return None if self.product else "weigh"
-
-    def _limit(self) -> Limit:
+    @cached_property
+    def limit(self) -> Limit:
         return Limit.of_weight(self.max_weight or DEFAULT_WEIGHT, self.code.n)
 
     @property
     def stop_margin(self) -> int:
-        """With soft output all guesses are tried."""
+        """How far guesses go past the best candidate's weight. With soft output, all the way."""
         if self.soft:
             return self.limit.weight
         return DEFAULT_MARGIN if self.margin is None else self.margin
@@ -78,9 +69,7 @@ class Llr(LlrOptions, Iterating, Solving, Ordered):
         return fast.search(frame, self.code.redundancy, **self._rounds)
 
     def _settings(self) -> dict[str, object]:
-        if self.soft or self.product:
-            return self._list_settings
-        return {"metric": "llr", "margin": self.stop_margin}
+        return self._list_settings or {"metric": "llr", "margin": self.stop_margin}
 
     @property
     def saved_settings(self) -> dict[str, object]:
@@ -92,8 +81,9 @@ class Llr(LlrOptions, Iterating, Solving, Ordered):
         return 1.0 if all(len(span) == self.code.redundancy for span in spans) else None
 
     def details(self) -> list[str]:
-        listed = self._list_settings.get("list_size")
-        own = f"soft output from a list of {listed}" if listed else f"margin {self.stop_margin}"
+        own = (
+            f"soft output from a list of {self.kept}" if self.soft else f"margin {self.stop_margin}"
+        )
         return [own, *super().details()]
 
     def method(self) -> str:

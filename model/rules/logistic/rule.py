@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 from ...codes.code import Code
@@ -10,7 +11,7 @@ from ...options import option
 from ...order import Limit, counts_up_to
 from ..frame import Frame, Result
 from ..guard import GuardOptions, patterns_within, rate_refusals, usual_rate
-from ..ordered import Ordered, WeightOptions
+from ..ordered import Ordered
 from ..rule import Search
 from . import fast, plain
 from .noise import share_within
@@ -22,9 +23,12 @@ FILTER_CONSTRAINTS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
-class LogisticOptions(GuardOptions, WeightOptions):
-    """Options of --metric logistic."""
+class Logistic(GuardOptions, Ordered):
+    """ORBGRAND: the first pattern that gives a codeword."""
 
+    title: ClassVar[str] = "ORBGRAND"
+    summary: ClassVar[str] = "ORBGRAND, for soft input"
+    limited_by: ClassVar[str] = "--budget, --max-weight or --false-accept"
     budget: int | None = option(
         None,
         f"give up after B patterns (default: {DEFAULT_BUDGET})",
@@ -32,15 +36,6 @@ class LogisticOptions(GuardOptions, WeightOptions):
         low=1,
         letter="B",
     )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Logistic(LogisticOptions, Ordered):
-    """ORBGRAND: the first pattern that gives a codeword."""
-
-    title: ClassVar[str] = "ORBGRAND"
-    summary: ClassVar[str] = "ORBGRAND, for soft input"
-    limited_by: ClassVar[str] = "--budget, --max-weight or --false-accept"
 
     def refusals(self, name: str) -> Iterator[str]:
         yield from super().refusals(name)
@@ -76,7 +71,7 @@ class Logistic(LogisticOptions, Ordered):
         return lifted | {"max_flips": None} if idle else lifted if lowered else {}
 
     @property
-    def design(self) -> str:
+    def circuit(self) -> str:
         return str(self.engine)
 
     @property
@@ -84,7 +79,8 @@ class Logistic(LogisticOptions, Ordered):
         checks = self.code.redundancy
         return checks if self.engine == "solve" else min(checks, FILTER_CONSTRAINTS)
 
-    def _limit(self) -> Limit:
+    @cached_property
+    def limit(self) -> Limit:
         if self.false_accept is not None:
             return Limit.of_budget(patterns_within(self.false_accept, self.code) - 1, self.code.n)
         if self.max_weight is not None:

@@ -12,10 +12,10 @@ import numpy as np
 from ...codes.code import MAX_LENGTH, Code
 from ...codes.constraints import Constraints
 from ...codes.distance import known_distance, reach
-from ...codes.lengths import lengths_of, why_fixed
 from ...options import option
 from ...order import Pattern
-from ..constrained import EngineOptions, Solving
+from ..built import Built
+from ..constrained import Solving
 from ..frame import Frame, Result
 from ..guard import (
     Guard,
@@ -32,27 +32,6 @@ from . import fast, plain
 USUAL_GUESS_SIZE = 3
 MAX_GUESS_SIZE = 16
 _AFFORDABLE_GUESSES, _QUICK_GUESSES = 10**8, 10**6
-
-
-@dataclass(frozen=True, kw_only=True)
-class MlOptions(GuardOptions, EngineOptions):
-    """Options of --metric ml."""
-
-    guess_size: int | None = option(
-        None,
-        f"the most ranks in a guess (default: the errors that CODE corrects, at least "
-        f"{USUAL_GUESS_SIZE}, as far as 10^8 guesses allow)",
-        noun="the guess size",
-        high=MAX_GUESS_SIZE,
-        letter="G",
-    )
-    min_gap: int | None = option(
-        None,
-        "abandon a frame if a rival comes closer than this (default: 1, which abandons ties)",
-        noun="the minimum gap",
-        letter="GAP",
-    )
-    variable_length: bool = option(False, "take frames of any length up to CODE's, as packets are")
 
 
 def _largest_guess(k: int, guesses: int) -> int:
@@ -72,13 +51,29 @@ def _usual_guess_size(code: Code, hard: bool) -> int:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ml(MlOptions, Solving):
+class Ml(GuardOptions, Solving, Built):
     """The least sum of magnitudes, among all guesses up to a size."""
 
     title: ClassVar[str] = "Maximum-likelihood GRAND"
     summary: ClassVar[str] = "maximum likelihood"
+    formats: ClassVar[tuple[str, ...]] = ("word", "packet")
+    circuit = "ml"
     limited_by: ClassVar[str] = "--guess-size, --min-gap, --max-flips or --false-accept"
     longest: ClassVar[int] = MAX_LENGTH
+    guess_size: int | None = option(
+        None,
+        f"the most ranks in a guess (default: the errors that CODE corrects, at least "
+        f"{USUAL_GUESS_SIZE}, as far as 10^8 guesses allow)",
+        noun="the guess size",
+        high=MAX_GUESS_SIZE,
+        letter="G",
+    )
+    min_gap: int | None = option(
+        None,
+        "abandon a frame if a rival comes closer than this (default: 1, which abandons ties)",
+        noun="the minimum gap",
+        letter="GAP",
+    )
 
     @classmethod
     def defaults(cls, code: Code, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -114,25 +109,15 @@ class Ml(MlOptions, Solving):
         size = min(self.most_guessed, _largest_guess(self.code.k, _QUICK_GUESSES))
         return {"false_accept": None, "guess_size": size} if self.guard else {}
 
-    @property
-    def design(self) -> str:
-        return "packet" if self.variable_length else "scan"
-
     def refusals(self, name: str) -> Iterator[str]:
         yield from super().refusals(name)
-        if self.variable_length and (problem := why_fixed(self.code)):
-            yield problem
         if self.false_accept is not None:
             yield from rate_refusals(self.false_accept, self.code, 1)
 
     @cached_property
-    def lengths(self) -> range:
-        return lengths_of(self.code) if self.variable_length else super().lengths
-
-    @cached_property
     def checks(self) -> Constraints:
         """No word depends on the choice, which takes long for a long code or for many."""
-        if (self.variable_length or self.code.n > SHORT) and self.constraint_rows is None:
+        if (self.shortest or self.code.n > SHORT) and self.constraint_rows is None:
             return Constraints(self.code, self.code.checks)
         return super().checks
 
@@ -182,7 +167,7 @@ class Ml(MlOptions, Solving):
     @property
     def _passing(self) -> str:
         flips, weight = self.guard or (0, 0)
-        few = f"up to {flips} flip{'s' * (flips != 1)}" + " at full length" * self.variable_length
+        few = f"up to {flips} flip{'s' * (flips != 1)}" + " at full length" * bool(self.shortest)
         return " or ".join(
             [few] * (flips > 0 or not weight) + [f"a weight up to {weight}"] * (weight > 0)
         )

@@ -3,7 +3,7 @@
 from orbgrand.hw.back.layouts import result_layouts
 from orbgrand.hw.back.output import Output
 from orbgrand.hw.front.framing import Framing
-from orbgrand.model.designs.timing import OUTPUT_LATENCY
+from orbgrand.model.timing import OUTPUT_LATENCY
 
 WORD = Framing(n=20, lanes=8, magnitude=5).word()
 RESULTS = result_layouts(n=20, pattern={"pattern": 20}, weight=6, slot=2, count=0)

@@ -12,7 +12,7 @@ from amaranth.lib.wiring import In, Out
 
 from orbgrand.hw.blocks.storage import Queue, rom
 from orbgrand.hw.emit.netlist import to_verilog
-from orbgrand.model.designs.timing import DISTRIBUTED_DEPTH, queue_latency
+from orbgrand.model.timing import DISTRIBUTED_DEPTH, queue_latency
 from orbgrand.synth import tools
 from support import needs_icarus
 from support.stage import stream_through

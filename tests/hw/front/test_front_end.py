@@ -9,14 +9,14 @@ from orbgrand.hw.front.framing import Framing
 from orbgrand.hw.front.ingest import Ingest
 from orbgrand.hw.front.syndrome import SyndromeUnit
 from orbgrand.model import Config, gf2
-from orbgrand.model.designs.timing import INGEST_LATENCY, SYNDROME_LATENCY
 from orbgrand.model.ports.packets import beats_of
+from orbgrand.model.timing import INGEST_LATENCY, SYNDROME_LATENCY
 from support import random_code
 from support.stage import beat_stream, fields, from_clock
 
 CONFIG = Config(random_code(22, 7))
 # Six beats, the last half empty.
-FRAMING = Framing(n=22, lanes=4, magnitude=3, slots=4, seats=1)
+FRAMING = Framing(n=22, lanes=4, magnitude=3, slots=4)
 
 
 def test_ingest_saturates_every_byte_and_repairs_framing(run_stage):
@@ -137,7 +137,7 @@ def test_the_syndrome_unit_sends_only_frames_in_error_or_in_doubt_to_the_search(
             jobs += [fields(seen["jobs_payload"])] * seen["jobs_valid"]
         assert hard == [gf2.pack(word) for word in words]
         assert jobs == [
-            {"syndrome": gf2.combine(columns, hard[i]), "slot": i % 4, "core": 0}
+            {"syndrome": gf2.combine(columns, hard[i]), "slot": i % 4}
             for i in sorted((0, 1, 3, 4, 5, *searched))
         ]
 

@@ -9,13 +9,13 @@ from orbgrand.hw.tables.fixed import FixedCode
 from orbgrand.hw.tables.layouts import ColumnLayouts
 from orbgrand.hw.tables.loaded import LoadedCode
 from orbgrand.model import Config
-from orbgrand.model.designs.timing import FIRST_COLUMN
+from orbgrand.model.timing import FIRST_COLUMN
 from support import random_code
 from support.stage import fields, from_clock
 
 CHECKS = Config(random_code(22, 7)).checks
 FRAMING = Framing(n=22, lanes=4, magnitude=3)
-LAYOUTS = ColumnLayouts(column=7, p=0, rank=5, magnitude=3, position=5, carried=5, absent=1)
+LAYOUTS = ColumnLayouts(column=7, p=0, rank=5, magnitude=3, position=5, absent=1)
 BOOT = load_writes(CHECKS, positions=24, column=7, limit=(0, 0))
 BOOTED = len(BOOT) + 8
 

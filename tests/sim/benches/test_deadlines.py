@@ -43,7 +43,8 @@ def frames_of(code, rng):
         long(SOLVE | WIDE, 18, SOME),
         long(SOLVE, 4, SOME),
         long(LLR | {"programmable": True}, 19, SOME),
-        long(LLR | {"soft_output": True, "max_weight": 20}, 39, ALWAYS),
+        # The data sheet's clocks for a first codeword: n − k + 10, and 31 missing magnitudes.
+        long(LLR | {"soft_output": True, "max_weight": 20}, 49, ALWAYS),
         long(ML, 4, SOME),
         long(ML | {"checkers": 3, "max_flips": 2}, 40, SOME),
         long(ML | WIDE, 34, SOME),

@@ -13,8 +13,8 @@ from orbgrand.hw.emit.design import manifest
 from orbgrand.model import Code, Config, load_code
 from orbgrand.model.config import design_of
 from orbgrand.model.designs.chase.design import Chaser
-from orbgrand.model.designs.timing import DISTRIBUTED_DEPTH
 from orbgrand.model.ports.packets import expected_outputs, packet
+from orbgrand.model.timing import DISTRIBUTED_DEPTH
 from orbgrand.sim import soak, verify
 from orbgrand.sim.benches.amaranth_bench import record_amaranth
 from orbgrand.sim.benches.compare import output_mismatches

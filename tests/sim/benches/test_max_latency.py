@@ -10,7 +10,7 @@ import pytest
 from orbgrand.hw import Decoder
 from orbgrand.model import Config, InputError, load_code, noisy_frames, search_cycles
 from orbgrand.model.config import design_of
-from orbgrand.model.designs.scanned.design import Scan
+from orbgrand.model.designs.search.design import Searching
 from orbgrand.model.ports.describe import describe
 from orbgrand.model.ports.packets import Output, expected_outputs, packet
 from orbgrand.model.ports.status import status
@@ -67,10 +67,10 @@ def test_a_design_passes_verify(spare, options):
 
 @pytest.mark.long
 def test_a_pool_that_lies_afar_keeps_its_clocks_too(monkeypatch):
-    monkeypatch.setattr("orbgrand.model.designs.scanned.sizes.MOST_NEAR", 0)
+    monkeypatch.setattr("orbgrand.model.designs.search.design.MOST_NEAR", 0)
     code, options = load_code("ebch:32,21"), {"llrs_per_beat": 32, "cores": 2}
     config = punctual(code, 40, **options)
-    assert design_of(config).scans_afar
+    assert design_of(config).scan.afar
     assert verify(config, simulator="amaranth", frames=20).mismatch is None
     assert soak(config, frames=5000) is None
 
@@ -94,10 +94,12 @@ def test_verify_fails_a_design_that_breaks_a_promise(monkeypatch, field, change,
     config = punctual(SMALL, 0, llrs_per_beat=16)
     design = design_of(config)
     if field == "slots":
-        monkeypatch.setattr(Scan, "slots", design.slots // 2)
+        monkeypatch.setattr(Searching, "slots", design.slots // 2)
     else:
         monkeypatch.setattr(
-            Scan, "schedule", design.schedule._replace(overdue=design.schedule.overdue + change)
+            Searching,
+            "schedule",
+            design.schedule._replace(overdue=design.schedule.overdue + change),
         )
     assert message in verify(replace(config), simulator="amaranth", frames=20).mismatch.expected
 

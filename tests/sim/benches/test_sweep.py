@@ -48,8 +48,6 @@ GATEWARE = (
     *("--checkers above 1", "--cores above 1", "--frame-buffers", "--max-cycles", "--programmable"),
     *("--emit message", "--dma", "--inline-status", "--llrs-per-beat", "--tag-bits"),
 )
-# Only under chase has a product gateware.
-SOFTWARE_PRODUCT = [("--product", each) for each in GATEWARE]
 METRICS = {
     "logistic": Metric(own=("--false-accept",)),
     "llr": Metric(
@@ -69,7 +67,7 @@ METRICS = {
         ),
         spared=(
             *(("--soft-output", "--max-weight"), ("--soft-output", "more than 16 LLRs a beat")),
-            *(("--product", "--max-weight"), *SOFTWARE_PRODUCT),
+            *(("--product", "--max-weight"), ("--product", "more than 16 LLRs a beat")),
         ),
     ),
     "burst": Metric(
@@ -89,12 +87,12 @@ DOES_NOT_TAKE = [
     ("--margin", "--soft-output"),
     ("--soft-output", "--max-flips"),
     ("--soft-output", "more than 16 LLRs a beat"),
+    ("--product", "more than 16 LLRs a beat"),
     ("--product", "--soft-output"),
     ("--product", "--max-flips"),
     ("--product", "--count-flips"),
     ("--product", "a coset"),
     ("--margin", "--product"),
-    *SOFTWARE_PRODUCT,
     ("--max-latency", "--max-cycles"),
     ("--max-latency", "--frame-buffers"),
     ("--max-latency", "--programmable"),

@@ -38,7 +38,7 @@ def tagged(design, bits=11):
 def test_a_tag_comes_back_with_its_frame_also_from_a_full_decoder(design):
     config = tagged(design)
     assert verify(config, simulator="amaranth", frames=8).passed
-    clean = packet(config, np.full(design_of(config).rule.frame_code.n, 9))
+    clean = packet(config, np.full(design_of(config).format.code.n, 9))
     flood = [clean] * (design_of(config).most_inside + 4)
     verdict = cosimulate(config, flood, Traffic(stall=0.9), simulator="amaranth")
     assert verdict.passed, verdict.mismatch

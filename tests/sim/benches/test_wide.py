@@ -32,7 +32,7 @@ TRIAGE = {
 def test_triage_gives_the_plain_decoder_s_result_for_a_lone_error_at_every_rank(case):
     (config, reach), rng = TRIAGE[case], np.random.default_rng(0)
     n, frames = config.code.n, []
-    assert design_of(config).triage_ranks == reach
+    assert design_of(config).triage.ranks == reach
     for levels, position in product([1, 2, 31], range(n)):  # Few levels make many ties.
         frames.append(rng.integers(1, levels + 1, n) * np.where(np.arange(n) == position, -1, 1))
     recording = record_amaranth(
@@ -57,7 +57,7 @@ def test_a_pool_keeps_its_latency_bounds_and_a_wide_one_takes_a_frame_a_clock(la
     full, alone = rtl.decode(hard), rtl.decode(hard, one_at_a_time=True)
     assert 0.6 < (full.departed - full.arrived).max() / facts["worst_case_latency"] <= 1
     assert 0.8 < (alone.departed - alone.arrived).max() / facts["idle_latency"] <= 1
-    if config.wide:
+    if design_of(config).wide:
         easy = rtl.decode([planted(config, (i % 15,)[: i % 15], rng) for i in range(300)])
         assert set(np.diff(easy.departed)) == {1} and easy.weights.max() == 14
 

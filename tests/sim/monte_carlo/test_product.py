@@ -14,6 +14,7 @@ from orbgrand.sim import decode_frames, decode_product, simulate_product
 from orbgrand.sim.kernels import kernel_of
 from orbgrand.sim.kernels.product import decode_blocks
 from orbgrand.sim.monte_carlo.product import ProductExperiment
+from orbgrand.sim.product import as_product
 from support import ROOT, VECTORS, long, text
 
 EXAMPLE = runpy.run_path(ROOT / "examples" / "product_code.py")
@@ -55,7 +56,9 @@ def test_the_compiled_loop_is_the_plain_one(config, columns, ebn0_db):
     options = {"column_code": columns and load_code(columns), "iterations": 8}
     experiment = ProductExperiment(config, seed=0, full_scale=None, **options)
     _, llrs = experiment.send(ebn0_db, experiment.generator(ebn0_db, 0), slice(0, 40))
-    (words, halves), plain = experiment.decode(llrs), decode_product(config, llrs, **options)
+    blocks, plain = as_product(config, **options)[0], decode_product(config, llrs, **options)
+    done = decode_frames(blocks, llrs)
+    words, halves = done.words, done.weights
     assert (plain.words == words).all() and (plain.passes == halves).all()
     assert halves.min() < 8 and halves.max() == 16 and 0 < plain.converged.mean() < 1
 
@@ -95,7 +98,7 @@ def test_the_columns_code_sets_the_rate_and_is_saved(run):
         ("encode spc:8,7 x --column-code spc:4,3", "--column-code needs --product"),
         ("decode spc:8,7 x --iterations 2", "--iterations needs --product"),
         ("decode spc:8,7 x --product --metric llr", "--max-weight: give one"),
-        ("decode spc:8,7 x --product --metric ml", "leave out --metric"),
+        ("decode spc:8,7 x --product --metric ml", "--product needs --metric chase"),
         ("decode spc:8,7 x --product --port /dev/null", "--port"),
         ("encode spc:8,7 x --product --scramble 0x3", "needs a linear code"),
         ("simulate spc:8,7 --product --max-weight 9 --column-code crc:9,3,init=0x1", "linear code"),

@@ -4,14 +4,14 @@ from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from .....model.designs.chase.product import ADD_LATENCY, READ_LATENCY
+from .....model.designs.chase.product import ADD_LATENCY, READ_LATENCY, Turbo
 from ....blocks.logic import delay, register
 from ....blocks.streams import flow
 from ....front.ingest import absolute
 from .banks import addresses, banked, rotated
-from .layouts import BlockLayouts
 
 
 def _sum(m: Module, llr: Any, prior: Any, name: str) -> Value:
@@ -32,20 +32,27 @@ class Feeder(wiring.Component):
     A pass writes its first priors before it has read its last, so each way has its own.
     """
 
-    def __init__(self, layouts: BlockLayouts) -> None:
-        self._layouts = layouts
-        super().__init__(
-            {
-                "rows": In(flow(layouts.stored(layouts.llrs))),
-                "priors": In(flow(layouts.stored(layouts.priors))),
-                "turns": In(flow(layouts.turn)),
-                "o": Out(flow(layouts.framing.beat)),
-            }
-        )
+    def __init__(
+        self,
+        design: Turbo,
+        *,
+        row: StructLayout,
+        priors: StructLayout,
+        turn: StructLayout,
+        line: StructLayout,
+    ) -> None:
+        self._design = design
+        ports = {
+            "rows": In(flow(row)),
+            "priors": In(flow(priors)),
+            "turns": In(flow(turn)),
+            "o": Out(flow(line)),
+        }
+        super().__init__(ports)
 
     def _read(self, m: Module) -> tuple[list[Value], list[Value]]:
         """A line's LLRs and its priors, in the banks' order, ``READ_LATENCY`` clocks later."""
-        turn, banks = self.turns.payload, self._layouts.banks
+        turn, banks = self.turns.payload, self._design.banks
         row, prior, way = self.rows.payload, self.priors.payload, turn.ticket.done[0]
         slot, other = register(m, turn.ticket.slot, "slot"), register(m, ~way, "other")
         llrs = banked(
@@ -65,9 +72,10 @@ class Feeder(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        layouts, design, turn = self._layouts, self._layouts.design, self.turns.payload
+        design, turn = self._design, self.turns.payload
+        as_llr, as_prior = (each.payload.lanes[0].shape() for each in (self.rows, self.priors))
         sums = [
-            _sum(m, layouts.llr(llr), layouts.prior(prior), f"bank{i}")
+            _sum(m, as_llr(llr), as_prior(prior), f"bank{i}")
             for i, (llr, prior) in enumerate(zip(*self._read(m), strict=True))
         ]
         line = delay(m, turn.line, READ_LATENCY + ADD_LATENCY, "line")
@@ -77,10 +85,9 @@ class Feeder(wiring.Component):
             # Past a short line's end stands a 0 that is as certain as can be.
             spare = Mux(way, i >= rows, i >= columns)
             lane = Mux(spare, design.rule.max_magnitude, lane)[: len(lane)]
-            llr = layouts.llr(delay(m, lane, design.ragged, f"lane{i}"))
+            llr = as_llr(delay(m, lane, design.ragged, f"lane{i}"))
             m.d.comb += [out.magnitudes[i].eq(llr.magnitude), out.signs[i].eq(llr.sign)]
         m.d.comb += [
-            out.last.eq(1),
             out.code.eq(register(m, way, "code")),
             out.misframed.eq(delay(m, turn.ticket.misframed, design.feed_latency, "misframed")),
             self.o.valid.eq(delay(m, self.turns.valid, design.feed_latency, "valid", reset=True)),

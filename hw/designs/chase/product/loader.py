@@ -4,26 +4,24 @@ from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
+from .....model.designs.chase.product import Turbo
 from ....blocks.logic import chunks, delay, register
 from ....blocks.streams import copy_fields, flow
-from ....front.framing import Framing
 from .banks import rotated
-from .layouts import BlockLayouts
 
 
 class Loader(wiring.Component):
     """Gathers each row, and rotates it. A block's first ticket comes with its last row."""
 
-    def __init__(self, layouts: BlockLayouts, framing: Framing) -> None:
-        self._layouts = layouts
+    def __init__(
+        self, design: Turbo, *, beat: StructLayout, row: StructLayout, ticket: StructLayout
+    ) -> None:
+        self._design = design
         super().__init__(
-            {
-                "i": In(flow(framing.beat)),
-                "rows": Out(flow(layouts.stored(layouts.llrs))),
-                "tickets": Out(flow(layouts.ticket)),
-            }
+            {"i": In(flow(beat)), "rows": Out(flow(row)), "tickets": Out(flow(ticket))}
         )
 
     def _muted(self, m: Module, lanes: list[Value], valid: Value, first: Value) -> Value:
@@ -36,7 +34,7 @@ class Loader(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        layouts, design = self._layouts, self._layouts.design
+        design, bits = self._design, self._design.rule.llr_bits
         beat, valid = self.i.payload, self.i.valid
         # Of a block that is too long the last magnitudes are lost, and a 0 would hide its sign.
         lanes = [
@@ -52,14 +50,14 @@ class Loader(wiring.Component):
                     row.eq(Cat(row, *lanes)[-len(row) :]),
                     index.eq(Mux(ends, 0, index + 1)),
                 ]
-            lanes = chunks(row, layouts.llr.size)
+            lanes = chunks(row, bits)
             valid, beat = register(m, valid & ends, "whole", reset=True), register(m, beat, "beat")
-        line = Signal(layouts.line)
+        line = Signal(len(self.rows.payload.line))
         with m.If(valid):
             m.d.sync += line.eq(Mux(beat.last, 0, line + 1))
         lanes = lanes[: design.code.n]
         muted = self._muted(m, lanes, valid, line == 0)
-        lanes += [Const(0, layouts.llr.size)] * (layouts.banks - design.code.n)
+        lanes += [Const(0, bits)] * (design.banks - design.code.n)
         clocks, out = design.rotation_latency, self.rows.payload
         beat, valid = delay(m, beat, clocks, "late"), delay(m, valid, clocks, "valid", reset=True)
         m.d.comb += [

@@ -4,21 +4,21 @@ from typing import Any
 
 from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
+from .....model.designs.chase.product import Turbo
 from ....blocks.storage import Queue
 from ....blocks.streams import flow
-from .layouts import BlockLayouts
 
 
-def sweep(m: Module, layouts: BlockLayouts, ticket: Any, starts: Value, name: str) -> Any:
+def sweep(
+    m: Module, layout: StructLayout, shape: tuple[int, int], ticket: Any, starts: Value, name: str
+) -> Any:
     """A flow of a pass's turns, from the clock after it ``starts``. That may be on the last turn of
     the pass before, or later."""
-    turns = flow(layouts.turn).create(path=(name,))
-    turn, (rows, columns) = (
-        Signal(layouts.turn, name=name, reset_less=True),
-        layouts.design.block.shape,
-    )
+    turns = flow(layout).create(path=(name,))
+    turn, (rows, columns) = Signal(layout, name=name, reset_less=True), shape
     final = Mux(turn.ticket.done[0], columns - 1, rows - 1)
     valid = Signal(name=f"{name}_busy")
     m.d.sync += [valid.eq(starts | valid & ~turn.last), turn.first.eq(starts)]
@@ -37,20 +37,21 @@ class Scheduler(wiring.Component):
     each is soon through, and the words leave in order with few buffers.
     """
 
-    def __init__(self, layouts: BlockLayouts) -> None:
-        self._layouts, tickets = layouts, flow(layouts.ticket)
-        super().__init__({"fresh": In(tickets), "again": In(tickets), "o": Out(flow(layouts.turn))})
+    def __init__(self, design: Turbo, *, turn: StructLayout) -> None:
+        self._design, tickets = design, flow(turn["ticket"].shape)
+        super().__init__({"fresh": In(tickets), "again": In(tickets), "o": Out(flow(turn))})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        layouts, depth = self._layouts, self._layouts.design.capacity
-        m.submodules.fresh = fresh = Queue(layouts.ticket, depth=depth, always_ready=True)
-        m.submodules.again = again = Queue(layouts.ticket, depth=depth, always_ready=True)
+        turn, depth = self.o.payload.shape(), self._design.capacity
+        m.submodules.fresh = fresh = Queue(turn["ticket"].shape, depth=depth, always_ready=True)
+        m.submodules.again = again = Queue(turn["ticket"].shape, depth=depth, always_ready=True)
         wiring.connect(m, wiring.flipped(self.fresh), fresh.i)
         wiring.connect(m, wiring.flipped(self.again), again.i)
         free = ~self.o.valid | self.o.payload.last
         ticket = Mux(again.o.valid, again.o.payload, fresh.o.payload)
-        turns = sweep(m, layouts, ticket, free & (again.o.valid | fresh.o.valid), "turn")
+        starts = free & (again.o.valid | fresh.o.valid)
+        turns = sweep(m, turn, self._design.block.shape, ticket, starts, "turn")
         wiring.connect(m, turns, wiring.flipped(self.o))
         m.d.comb += [again.o.ready.eq(free), fresh.o.ready.eq(free & ~again.o.valid)]
         return m

@@ -1,1 +1,0 @@
-"""Cores that scan a frame, with the ``ml`` metric's engine."""

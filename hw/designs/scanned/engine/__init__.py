@@ -1,1 +1,0 @@
-"""The ``ml`` metric's engine, and the stages that only it has."""

@@ -1,1 +1,0 @@
-"""Cores that sort a frame, with the ``filter`` and ``solve`` engines."""

@@ -1,0 +1,1 @@
+"""The engine of maximum likelihood, and its stages."""

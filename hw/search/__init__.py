@@ -1,1 +1,0 @@
-"""What the decoders share whose cores search: the pool, and the frame round an engine."""

@@ -1,0 +1,1 @@
+"""What users bring: the readers of their codes and frames, and the warnings about both."""

@@ -1,1 +1,0 @@
-"""Cores that scan a frame by magnitude, and walk the guesses of the ``ml`` metric."""

@@ -1,0 +1,1 @@
+"""The engine of maximum likelihood, which tries the guesses that the magnitudes allow."""
