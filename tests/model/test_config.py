@@ -133,6 +133,6 @@ def test_a_design_s_command_names_the_defaults_that_decide_a_word(options, flags
 
 def test_the_data_sheet_has_a_row_for_every_option():
     page = (ROOT / "docs" / "datasheet.md").read_text()
-    table = page.split("## Parameters\n\n")[1].split("\n\n")[0]
+    table = page.split("## Parameters\n\n")[1].split("\n\n")[1]
     rows = re.findall(r"^\| (?:`-\w`, )?`(--[\w-]+)` \|", table, re.MULTILINE)
     assert sorted(rows) == sorted(FLAGS.values())
