@@ -215,7 +215,6 @@ def report(
                 cycles = figures["mean_cycles"]
                 rows.append(
                     {
-                        "code": config.code.name,
                         **_codes(config),
                         "metric": config.metric,
                         "engine": design_of(config).kind,

@@ -104,12 +104,11 @@ def _rowwise(config: Config, packets: Iterable[bytes], decoder: Decoding, core: 
         tuser[sound] = results.tuser
         soft[sound, :n] = results.extrinsic
     bits = format_of(config).code.message(words) if core.emit == "message" else words
-    beats = design_of(core).output_beats
+    design = design_of(core)
+    beats = design.output_beats
     data = np.packbits(bits.reshape(len(bits) * beats, -1), axis=1, bitorder="little")
-    inline = (
-        tuser.repeat(beats).view(np.uint8).reshape(-1, 4)[:, : 4 * design_of(core).status_in_data]
-    )
-    data = np.hstack([_widened(data, bus_bytes(design_of(core).output_bits)), inline])
+    inline = tuser.repeat(beats).view(np.uint8).reshape(-1, 4)[:, : 4 * design.status_in_data]
+    data = np.hstack([_widened(data, bus_bytes(design.output_bits)), inline])
     tdata = _widened(data, core.output_bytes).reshape(len(bits), -1)
     return Outputs(tdata, tuser, np.array(tlast), soft)
 

@@ -14,7 +14,6 @@ from amaranth.lib import data
 from numpy.typing import ArrayLike
 
 from ...hw.designs.search.layouts import CoreLayouts
-from ...model.config import design_of
 from ...model.engines.cycle import Cycle
 from ...model.ports.packets import (
     Output,
@@ -143,7 +142,7 @@ class SearchCheck(Check):
         word, found = frame.hard, bool(came.tuser >> FIELDS["found"].shift & 1)
         if found:
             bits = np.array(
-                [came.tdata >> i & 1 for i in range(design_of(config).output_bits)], np.uint8
+                [came.tdata >> i & 1 for i in range(self._design.output_bits)], np.uint8
             )
             word = config.code.encode(bits) if config.emit == "message" else bits
         ranks = np.flatnonzero((word != frame.hard)[frame.positions]) + 1

@@ -104,11 +104,9 @@ class RtlDecoder:
         data[np.arange(design.output_beats) < counts[:, None]] = beats["data"]
         values = soft["data"].view(np.int8)
         values = values.reshape(len(lasts), soft.shape[1] * config.llrs_per_beat)
-        bits = np.unpackbits(data, axis=2, count=design_of(config).output_bits, bitorder="little")
+        bits = np.unpackbits(data, axis=2, count=design.output_bits, bitorder="little")
         return RtlResults(
-            bits.reshape(len(lasts), data.shape[1] * design_of(config).output_bits)[
-                :, : design.answer_bits
-            ],
+            bits.reshape(len(lasts), data.shape[1] * design.output_bits)[:, : design.answer_bits],
             beats["user"][starts],
             run.frames["clock"],
             beats["clock"][ends],

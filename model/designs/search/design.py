@@ -59,8 +59,12 @@ class Searching(Design, SearchOptions):
     @cached_property
     def engine(self) -> Engine:
         """That of each core."""
-        kind, own = ENGINES[str(self.rule.circuit)], {"checkers": self.checkers}
-        return kind(rule=self.rule, **own, programmable=self.programmable, hurried=self._hurried)
+        return ENGINES[str(self.rule.circuit)](
+            rule=self.rule,
+            checkers=self.checkers,
+            programmable=self.programmable,
+            hurried=self._hurried,
+        )
 
     @property
     def _hurried(self) -> bool:
