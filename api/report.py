@@ -5,10 +5,10 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from orbgrand.sim.trials.verification import BENCH_TOP
 from orbgrand.synth import Resources, implement, map_to_cells, tools
 from orbgrand.synth.asic import read_liberty
 from orbgrand.synth.fpga import find_target
+from orbgrand.synth.resources import typical
 from orbgrand.synth.targets import DEFAULT_TARGET
 from orbgrand.system.cache import cached, source_digest
 from orbgrand.system.processes import Job, run_jobs
@@ -36,6 +37,7 @@ Row = dict[str, Any]
 
 _FRAMES = 1000
 _MOST_PERIOD = 100_000
+_MOST_PLACEMENTS = 100
 # Left to itself, a line runs until its error rate is known to about a fifth, or for some minutes.
 _LINE_ERRORS, _LINE_ROWS = 100, 1_000_000
 
@@ -50,7 +52,7 @@ def _simulate(
         (folder / "figures.json").write_text(json.dumps(asdict(figures)))
 
     versions = source_digest("model", "sim"), np.__version__, find_verilator("report").version
-    codes = config.code, config.column_code or config.code
+    codes = format_of(config).codes.values()
     key = [
         versions,
         text,
@@ -122,6 +124,44 @@ def _baseline(config: Config, configs: Sequence[Config]) -> Config | None:
     )
 
 
+class _Flow(NamedTuple):
+    """One run of a target's tools, on a design's Verilog and the name of its top."""
+
+    target: str
+    run: Callable[[str, str], Resources]
+    asic: bool = False
+
+
+def _flows(
+    targets: Sequence[str],
+    liberty: str | os.PathLike[str] | None,
+    *,
+    route: bool,
+    placements: int,
+    breakdown: bool,
+) -> list[_Flow]:
+    check_range("the number of placements", placements, 1, _MOST_PLACEMENTS)
+    if breakdown and not targets:
+        raise InputError("--breakdown counts an FPGA's cells, so it needs a --target")
+    routed = [target for target in targets if find_target(target).family.router and route]
+    if placements > 1 and not routed:
+        raise InputError(
+            "--placements needs a --target that is routed, and does not take --synth-only"
+        )
+    flows = [
+        _Flow(each, partial(implement, target=each, route=route, seed=seed, breakdown=breakdown))
+        for each in dict.fromkeys(targets)
+        for seed in range(1, 1 + (placements if each in routed else 1))
+    ]
+    if liberty is not None:
+        read_liberty(liberty)
+        cells = partial(map_to_cells, liberty=liberty, timing=route)
+        flows.append(_Flow("standard cells", cells, asic=True))
+    if flows:
+        tools.version("yosys")
+    return flows
+
+
 def report(
     configs: Sequence[Config],
     ebn0_db: Sequence[float] = (4.0,),
@@ -131,6 +171,7 @@ def report(
     targets: Sequence[str] = (DEFAULT_TARGET,),
     liberty: str | os.PathLike[str] | None = None,
     route: bool = True,
+    placements: int = 1,
     jobs: int | None = None,
     channel: str = "awgn",
     breakdown: bool = False,
@@ -147,6 +188,7 @@ def report(
         targets: FPGA parts, from ``orbgrand.synth.TARGETS``.
         liberty: A standard-cell library, as one more target.
         route: Go on from synthesis to place and route, or to static timing, for a clock rate.
+        placements: Place and route on an FPGA so many times, and take the median clock rate.
         jobs: Runs at once; left out, one for each core.
         channel: ``awgn``, ``rayleigh``, ``hard``, ``pam4``, or ``burst`` with its
             ``burst_length``.
@@ -168,17 +210,7 @@ def report(
     count = check_range("the number of frames", _FRAMES if frames is None else frames, 1)
     check_range("the seed", seed, 0)
     points = ebn0_points(configs[0].code, ebn0_db)
-    if breakdown and not targets:
-        raise InputError("--breakdown counts an FPGA's cells, so it needs a --target")
-    flows: dict[str, Callable[[str, str], Resources]] = {}
-    for target in targets:
-        find_target(target)
-        flows[target] = partial(implement, target=target, route=route, breakdown=breakdown)
-    if liberty is not None:
-        read_liberty(liberty)
-        flows["standard cells"] = partial(map_to_cells, liberty=liberty, timing=route)
-    if flows:
-        tools.version("yosys")
+    flows = _flows(targets, liberty, route=route, placements=placements, breakdown=breakdown)
     find_verilator("report")
 
     timed = count if errors is None else min(count, _FRAMES)
@@ -194,24 +226,26 @@ def report(
 
     def runs() -> Iterator[Job[Any]]:
         # Cycles go first: they take seconds, and synthesis minutes.
-        texts = {}
+        text_of = cache(partial(verilog, name=BENCH_TOP))
         for config in configs:
-            texts[config] = text = verilog(config, name=BENCH_TOP)
+            text = text_of(config, asic=False)
             for point, workload in workloads.items():
                 label = partial(_announce, f"{_label(config)} at {point:g} dB")
                 run = partial(_measure, config, text, workload, line(config, point))
                 yield (config, point), label, run
-        for (config, text), (name, flow) in product(texts.items(), flows.items()):
-            label = partial(_announce, f"{_label(config)} on {name}")
-            yield (config, name), label, partial(flow, text, BENCH_TOP)
+        for config, flow in product(configs, flows):
+            label = partial(_announce, f"{_label(config)} on {flow.target}")
+            text = text_of(config, asic=flow.asic)
+            yield (config, flow), label, partial(flow.run, text, BENCH_TOP)
 
     results = run_jobs(runs(), len(configs) * (len(flows) + len(points)), jobs)
     rows = []
-    for name in flows or [""]:
+    for name in dict.fromkeys(flow.target for flow in flows) or [""]:
         for point in points:
             for config in configs:
                 figures, baseline = results[config, point], _baseline(config, configs)
-                resources = results.get((config, name), Resources(target=""))
+                placed = [results[config, flow] for flow in flows if flow.target == name]
+                resources = typical(placed or [Resources(target="")])
                 cycles = figures["mean_cycles"]
                 rows.append(
                     {

@@ -3,7 +3,7 @@
 import shlex
 from math import erfc, sqrt
 
-from hardware import AREA, SPEED, designs_table, figures
+from hardware import AREA, SPEED, THRICE, designs_table, figures
 from measuring import ROOT, Blocks, Row, rows, table
 from orbgrand.model import load_code
 
@@ -15,12 +15,12 @@ _SUSPECTS = (3, 4, 5, 6, 8)
 
 
 def _routed(design: str) -> list[Row]:
-    return rows(f"report {design} --ebn0=-100 --frames 20000")
+    return rows(f"report {design} --ebn0=-100 --frames 20000 {THRICE * (design != CHASE)}")
 
 
 def chase() -> Blocks:
     designs = {f"`{each}`": _routed(each) for each in (WIDE, SOFT, CHASE)}
-    brief = ["cycles", "latency", "LUTs", "MHz", "Mb/s"]
+    brief = ["cycles", "latency", *AREA, "Mb/s"]
     names = f"`{HAMMING}`, ECP5-85F", "`ebch:32,26` with soft output, ECP5-25F"
     best = (
         [name, *figures(_routed(each)[0], brief)]
@@ -34,7 +34,7 @@ def chase() -> Blocks:
 
 def halving() -> Blocks:
     both = rows(f"report {WIDE} -p 0,1 --ebn0 4.35 --synth-only")
-    columns = ["cycles", "LUTs", "FFs"]
+    columns = ["cycles", *AREA[:3]]
     lines = [[row["constraints"], row["checkers"], *figures(row, columns)] for row in both]
     return {"halving": table(["p", "checkers", *columns], lines)}
 

@@ -11,8 +11,10 @@ from orbgrand.synth import implement
 
 LIBERTY = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib"  # Debian's qflow-tech-osu018.
 ML, SOLVE = "--metric ml", "--engine solve"
-WIDE = f"{ML} --llrs-per-beat 128 --checkers 2"
+WIDE = f"{ML} --llrs-per-beat 128"
+THRICE = "--placements 3"
 GOLAY = f"golay:24,12 {ML} --llrs-per-beat 1"
+_BRIEF = (*(f"-p {p}" for p in (0, 1, 2, 3, 5)), f"{SOLVE} -p 22")
 _FORMS = {
     "dB": ("ebn0_db", "g"),
     "queries": ("mean_queries", ",.1f"),
@@ -31,7 +33,10 @@ SPEED = ["dB", "cycles", "Mb/s"]
 
 def figures(row: Row, columns: list[str]) -> list[str]:
     """A row's figures under these headings."""
-    return [figure(row[_FORMS[name][0]], _FORMS[name][1]) for name in columns]
+    cells = {name: figure(row[_FORMS[name][0]], _FORMS[name][1]) for name in columns}
+    if "MHz" in cells and (row["placements"] or 0) > 1:
+        cells["MHz"] += " ({fmax_low_mhz:.0f}–{fmax_high_mhz:.0f})".format(**row)
+    return [*cells.values()]
 
 
 def designs_table(
@@ -49,12 +54,17 @@ def designs_table(
     return table([heading, *area, *speed], lines())
 
 
+def _placed(options: str) -> str:
+    """The README's designs are placed thrice, in every table."""
+    return f"{options} {THRICE}" if options in (*_BRIEF, SOLVE, ML) else options
+
+
 def _default(options: str) -> list[Row]:
-    return rows(f"report {EBCH} {options} --ebn0 4,4.5,5.5 --frames 20000")
+    return rows(f"report {EBCH} {_placed(options)} --ebn0 4,4.5,5.5 --frames 20000")
 
 
 def _wide(cores: int) -> list[Row]:
-    design = f"{EBCH} {WIDE} --cores {cores} --target ecp5-85f"
+    design = f"{EBCH} {WIDE} --cores {cores} --target ecp5-85f {THRICE * (cores != 4)}"
     return rows(f"report {design} --ebn0 4.5,5.5,7 --frames 200000")
 
 
@@ -63,7 +73,7 @@ def _small(design: str) -> list[Row]:
 
 
 def _constrained(options: str) -> list[Row]:
-    return rows(f"report {EBCH} {options} --ebn0 4,5.5 --frames 3000")
+    return rows(f"report {EBCH} {_placed(options)} --ebn0 4,5.5 --frames 3000")
 
 
 def _worst_case(options: str) -> int:
@@ -87,7 +97,7 @@ def constraints() -> Blocks:
         "constraints": table([*headings, "gain", "cycles, 5.5 dB", "Mb/s, 5.5 dB"], lines),
         "constraints-brief": table(
             [*headings, "worst case"],
-            ([*lines[i][: len(headings)], _worst_case(designs[i])] for i in (0, 1, 2, 3, 5, -1)),
+            ([*lines[designs.index(x)][: len(headings)], _worst_case(x)] for x in _BRIEF),
         ),
     }
 
@@ -111,17 +121,17 @@ def cores() -> Blocks:
 
 def best() -> Blocks:
     designs = {
-        "default, on an ECP5-25F": _default(ML)[2:],
+        "default, on an ECP5-25F": _default(ML)[1:],
         "128 LLRs a clock, one core, ECP5-85F": _wide(1)[2:],
         "128 LLRs a clock, eight cores, ECP5-85F": _wide(8)[:2],
     }
-    return {"best": designs_table("`--metric ml`", designs, ["LUTs", "MHz"], SPEED)}
+    return {"best": designs_table("`--metric ml`", designs, AREA, SPEED)}
 
 
 @remembered
 def _encoder(spec: str) -> list[Any]:
     used = implement(verilog(Config(load_code(spec)), name="dut", top="encoder"), "dut")
-    return [f"`{spec}`", used.luts, used.flip_flops, figure(used.fmax_mhz, ".0f")]
+    return [f"`{spec}`", used.luts, used.flip_flops, used.ram_blocks, figure(used.fmax_mhz, ".0f")]
 
 
 def small() -> Blocks:
@@ -136,7 +146,7 @@ def small() -> Blocks:
         "small": designs_table(
             "design", {f"`{each}`": _small(each) for each in designs}, AREA, SPEED
         ),
-        "encoders": table(["code", "LUTs", "FFs", "MHz"], map(_encoder, (EBCH, "capolar:128,105"))),
+        "encoders": table(["code", *AREA], map(_encoder, (EBCH, "capolar:128,105"))),
     }
 
 
@@ -148,7 +158,12 @@ def programmable() -> Blocks:
 
 
 def cells() -> Blocks:
-    designs = (GOLAY, f"{EBCH} {ML} --frame-buffers 4", f"{EBCH} {SOLVE} --frame-buffers 2")
+    designs = (
+        GOLAY,
+        f"{GOLAY} --frame-buffers 4",
+        f"{EBCH} {ML} --frame-buffers 4",
+        f"{EBCH} {SOLVE} --frame-buffers 2",
+    )
     measured = {f"`{each}`": _small(f"{each} --ebn0 5.5 --liberty {LIBERTY}") for each in designs}
     return {"cells": designs_table("design", measured, ["gates", "FFs", "MHz"], SPEED)}
 
@@ -189,7 +204,7 @@ def steady() -> Blocks:
     runs = [("", 4.5, 48), ("--max-cycles 47", 4.5, 48), ("--max-latency 256", 4.5, 48)]
     runs += [(shared, 4.5, period) for period in (64, 48, 40)]
     runs += [(shared, 5.5, 20), (shared, -100, 16)]
-    runs += [(f"{shared} --llrs-per-beat 128 --cores 4 --checkers 2", 4.5, 12)]
+    runs += [(f"{shared} --llrs-per-beat 128 --cores 4", 4.5, 12)]
     headings = "options,dB,period,held up,late,BLER,errors,most latency"
     routed = ([f"`{each}`", *figures(_default(each)[0], AREA)] for each in (ML, f"{ML} {shared}"))
     return {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hardware import AREA, designs_table, figures
+from hardware import AREA, THRICE, designs_table, figures
 from measuring import Blocks, Row, figure, remembered, rows, table
 from orbgrand.model import Config, load_code, quantise
 from orbgrand.sim import decode_frames
@@ -10,7 +10,7 @@ from orbgrand.sim import decode_frames
 PRODUCT = "--metric chase --product"
 # A code, its part, and the Eb/N0 values: where it works hardest, where it is used, and pure noise.
 DESIGNS = {
-    "ebch:32,26": ("--llrs-per-beat 32 --target ecp5-45f", "2.5,4,-100"),
+    "ebch:32,26": (f"--llrs-per-beat 32 --target ecp5-45f {THRICE}", "2.5,4,-100"),
     "ebch:64,57": ("--llrs-per-beat 64 --target ecp5-85f", "3.5,-100"),
 }
 # A code, an Eb/N0, and the share that AFF3CT's Chase-Pyndiah decoder is published to lose there.
@@ -32,12 +32,12 @@ def turbo() -> Blocks:
     brief = (
         [
             f"{name}, {points[0]['target'].upper()}",
-            *figures(points[0], ["LUTs", "MHz", "dB", "Mb/s"]),
+            *figures(points[0], [*AREA, "dB", "Mb/s"]),
             *figures(points[-1], ["Mb/s"]),
         ]
         for name, points in designs.items()
     )
-    headings = ["`--product`", "LUTs", "MHz", "dB", "mean Mb/s", "Mb/s on pure noise"]
+    headings = ["`--product`", *AREA, "dB", "mean Mb/s", "Mb/s on pure noise"]
     return {
         "turbo": designs_table("design", designs, AREA, ["dB", "cycles", "latency", "Mb/s"]),
         "turbo-brief": table(headings, brief),

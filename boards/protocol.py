@@ -45,7 +45,7 @@ def identity(config: Config) -> int:
         config.checkers,
         config.llr_bits,
         config.llrs_per_beat,
-        design_of(config).slots,
+        design_of(config).nominal_slots,
     ]
     settings = rule_of(config).settings
     named = _IN_FORMAT_1 | settings.keys()

@@ -69,5 +69,5 @@ def bit_lines(bits: Bits, order: BitOrder | None) -> str:
     if order:
         return hex_lines(bits, order)
     lines = np.full((len(bits), bits.shape[1] + 1), ord("\n"), np.uint8)
-    lines[:, :-1] = bits + ord("0")
-    return lines.tobytes().decode()
+    np.add(bits, ord("0"), out=lines[:, :-1])
+    return str(lines.data, "ascii")

@@ -130,8 +130,9 @@ def run(args: argparse.Namespace) -> None:
     judge = partial(mismatch, config, flipped=args.flip_sign, hexadecimal=reading)
     words = frames.code.n // max(each.n for each in frames.codes.values())
     watch, guarded = Watch(judge, -(-SAMPLE_FRAMES // words)), _is_guarded(args, config)
-    waits = guarded and not piped and Path(args.file).is_file()
-    blocks = portions(args, config, before_error(partial(watch.passed, waits=waits), blocks))
+    stored = not piped and Path(args.file).is_file()
+    blocks = before_error(partial(watch.passed, waits=guarded and stored), blocks)
+    blocks = portions(args, config, blocks, stored=stored)
     for lines in _frames(args, config, blocks, watch, guarded):
         text = bit_lines(lines.bits, order)
         if lines.fields:

@@ -8,6 +8,11 @@ from .lists import listed
 from .options import SWEPT, add_channel, add_design_options, add_seed, channel_from, configs_from
 from .tables import Column, Row, add_output_options, print_rows
 
+_SPREAD_COLUMNS = (
+    Column("placements", "placements", shared=True),
+    Column("fmax_low_mhz", "slowest", ".1f"),
+    Column("fmax_high_mhz", "fastest", ".1f"),
+)
 _COLUMNS = (
     Column("code", "code", shared=True),
     Column("column_code", "columns", shared=True),
@@ -35,6 +40,7 @@ _COLUMNS = (
     Column("cell_area", "area", ".0f"),
     Column("gate_equivalents", "GE"),
     Column("fmax_mhz", "MHz", ".1f"),
+    *_SPREAD_COLUMNS,
     Column("info_mbps", "Mb/s", ".1f"),
     Column("mbps_per_klut", "Mb/s/kLUT", ".2f"),
     Column("mbps_per_kge", "Mb/s/kGE", ".2f"),
@@ -108,6 +114,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--synth-only", action="store_true", help="stop after synthesis: quick, but no clock figure"
     )
     parser.add_argument(
+        "--placements",
+        type=int,
+        default=1,
+        metavar="N",
+        help="place and route N times, and give the median clock rate and the range (default: 1)",
+    )
+    parser.add_argument(
         "--breakdown", action="store_true", help="also give LUTs, flip-flops and RAMs by stage"
     )
     parser.add_argument("-j", "--jobs", type=int, help="runs at once (default: one for each core)")
@@ -132,6 +145,7 @@ def run(args: argparse.Namespace) -> None:
         targets=[target for target in targets if target != "none"],
         liberty=args.liberty,
         route=not args.synth_only,
+        placements=args.placements,
         jobs=args.jobs,
         channel=channel_from(args),
         burst_length=args.burst_length,
@@ -142,6 +156,7 @@ def run(args: argparse.Namespace) -> None:
     if not (args.breakdown and args.format == "csv"):  # A CSV file holds one table.
         losses = any((args.max_cycles, args.max_latency, args.period, args.errors))
         shown = (each for each in _COLUMNS if not (args.period and each.key in _UNPACED))
+        shown = (each for each in shown if args.placements > 1 or each not in _SPREAD_COLUMNS)
         print_rows(args, rows, [*shown, *_LOSS_COLUMNS * losses])
     if args.breakdown and args.format != "json":
         print(end="\n" * (args.format != "csv"))

@@ -61,7 +61,9 @@ def levelled(llrs: ArrayLike) -> NDArray[np.float64]:
 def needs_scale(frames: NDArray[Any], top: int) -> NDArray[np.bool_]:
     """Which rows cannot be meant as the decoder's own LLRs, which saturate at ``top``: those that
     hold a fraction, or whose finite magnitudes have a mean over twice that."""
-    if frames.dtype.kind in "biu":  # Half of the work, for the commonest input.
+    if frames.dtype.kind in "biu":  # A fraction of the work, for the commonest input.
+        if -2 * top <= frames.min(initial=0) and frames.max(initial=0) <= 2 * top:
+            return np.zeros(len(frames), bool)
         sizes = np.abs(frames, dtype=np.float32)
         return np.asarray(sizes.sum(axis=1) > 2 * top * frames.shape[1])
     finite = np.isfinite(frames)
@@ -82,6 +84,8 @@ def quantise(llrs: ArrayLike, *, scale: Scale, llr_bits: int = 6) -> NDArray[np.
         llrs, scale = levelled(llrs), AUTO_MEAN * top
     if isinstance(scale, str) or not 0 < scale < math.inf:
         raise InputError(f"the LLR scale must be a positive number or auto, not {scale}")
+    if scale == 1 and isinstance(llrs, np.ndarray) and llrs.dtype.kind == "i":
+        return np.asarray(llrs.clip(-top, top), np.int8)
     with np.errstate(all="ignore"):
         values = np.array(llrs, dtype=np.float64)
         values *= scale

@@ -1,7 +1,7 @@
 """The clocks that shared stages take. The gateware is tested against each, and the designs add
 them up."""
 
-INGEST_LATENCY = 2
+INGEST_LATENCY = 1
 """From a beat on the input port to its magnitudes."""
 SYNDROME_LATENCY = 4
 """From a frame's last magnitudes to its hard decision and its syndrome."""

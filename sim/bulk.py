@@ -11,7 +11,8 @@ from ..model.designs.design import Design
 from ..model.formats.product import Product
 from ..model.ports.status import DecodedFrames, answer, status
 from ..model.rules.frame import fitted, llr_bytes
-from ..system.threads import interruptible
+from ..system.processes import cores
+from ..system.threads import Pool, interruptible, results_of
 
 if TYPE_CHECKING:
     from .kernels.kernel import Kernel
@@ -25,6 +26,11 @@ def _compiled(config: Config) -> "Kernel":
     from .kernels import kernel_of
 
     return kernel_of([config], counting=False)
+
+
+@lru_cache(maxsize=16)
+def _parts(config: Config) -> tuple[Config, Config]:
+    return cast(Product, format_of(config)).parts(config)
 
 
 def _in_time(config: Config, design: Design, frames: NDArray[np.int8]) -> DecodedFrames:
@@ -43,7 +49,7 @@ def _blocks(config: Config, llrs: ArrayLike) -> DecodedFrames:
     from .kernels.product import decode_blocks
 
     product, top = cast(Product, format_of(config)), config.max_magnitude
-    code, (rows, columns) = product.code, product.parts(config)
+    code, (rows, columns) = product.code, _parts(config)
     blocks = np.atleast_2d(llr_bytes(llrs, code.n)).clip(-top, top)
     if config.max_cycles:
         done = product.iterate(config, blocks, partial(partial, _words))
@@ -93,3 +99,14 @@ def decode_frames(config: Config, llrs: ArrayLike) -> DecodedFrames:
     With ``variable_length`` the rows may have any one of the configuration's ``lengths``.
     """
     return _DECODERS[format_of(config).name](config, llrs)
+
+
+def decode_on_all_cores(config: Config, frames: NDArray[np.int8]) -> DecodedFrames:
+    """The same, with many frames shared out among the processor's cores."""
+    shares = min(len(frames), frames.size // _CHUNK_LLRS)
+    if min(shares, cores()) < 2:
+        return decode_frames(config, frames)
+    with Pool(cores()) as pool:
+        parts = [pool.submit(decode_frames, config, x) for x in np.array_split(frames, shares)]
+        fields = zip(*((x.words, x.tuser, x.extrinsic) for x in results_of(parts)), strict=True)
+    return DecodedFrames(*map(np.concatenate, fields))

@@ -8,7 +8,7 @@ import signal
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import FIRST_EXCEPTION, Future, wait
+from concurrent.futures import Future
 from contextlib import ExitStack, suppress
 from functools import partial
 from importlib import metadata
@@ -21,7 +21,7 @@ from ..model.errors import ToolError, check_range
 from .cache import tool_environment
 from .memory import address_limit, out_of_memory
 from .signals import at_end, completed
-from .threads import POLL_SECONDS, Pool, current_stop
+from .threads import Pool, current_stop, results_of
 
 K = TypeVar("K")
 Job = tuple[K, Callable[[Any], str], Callable[[], Any]]
@@ -161,9 +161,4 @@ def run_jobs(jobs: Iterable[Job[K]], total: int, width: int | None) -> dict[K, A
     with Pool(width) as pool:
         for key, label, job in jobs:
             futures[key] = pool.submit(run, label, job)
-        waiting = set(futures.values())
-        while waiting:
-            done, waiting = wait(waiting, POLL_SECONDS, FIRST_EXCEPTION)
-            for future in done:
-                future.result()
-    return {key: future.result() for key, future in futures.items()}
+        return dict(zip(futures, results_of(futures.values()), strict=True))

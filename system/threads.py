@@ -6,8 +6,8 @@ which kernels poll and which kills tools.
 
 import os
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import cache
 from queue import Empty, SimpleQueue
@@ -93,6 +93,16 @@ class Pool(ThreadPoolExecutor):
         # An interrupt leaves time to tidy up, but not for a step of the compiler.
         patient = kind is None or issubclass(kind, Exception)
         wait(list(self._unfinished), None if patient else 2 * POLL_SECONDS)
+
+
+def results_of(futures: Collection[Future[T]]) -> list[T]:
+    """In their order. A failure of any, or Ctrl-C, is raised at once."""
+    waiting = set(futures)
+    while waiting:
+        done, waiting = wait(waiting, POLL_SECONDS, FIRST_EXCEPTION)
+        for future in done:
+            future.result()
+    return [future.result() for future in futures]
 
 
 @cache

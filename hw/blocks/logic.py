@@ -6,7 +6,7 @@ and give it a wire.
 
 import operator
 from collections.abc import Callable, Iterable, Sequence
-from itertools import count
+from itertools import count, zip_longest
 from typing import Any, TypeVar
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -40,6 +40,15 @@ def register(m: Module, value: Any, name: str, *, enable: Any = 1, reset: bool =
     signal = Signal(value.shape(), name=name, reset_less=not reset)
     with m.If(enable):
         m.d.sync += signal.eq(value)
+    return signal
+
+
+def saturated(m: Module, value: Value, full: Value, name: str) -> Signal:
+    """A value one clock later, or all ones if ``full``. That is the register's set, which takes no
+    LUT for each bit if the register also powers up as ones."""
+    ones = (1 << len(value)) - 1
+    signal = Signal(len(value), name=name, init=ones, reset_less=True)
+    m.d.sync += signal.eq(Mux(wire(m, full, f"{name}_full"), ones, value))
     return signal
 
 
@@ -213,20 +222,25 @@ def negated(value: Value, condition: Value) -> Value:
     return Cat(value[i] ^ (condition & value[:i].any()) for i in range(len(value)))
 
 
+def added(a: Value, b: Value) -> Value:
+    """``a + b`` as plain logic, which at a few bits is smaller and faster than a carry chain."""
+    bits, carry = [], Const(0)
+    for x, y in zip_longest(a, b, fillvalue=Const(0)):
+        bits.append(x ^ y ^ carry)
+        carry = Mux(x ^ y, carry, x)
+    return Cat(bits, carry)
+
+
 def add_modulo(m: Module, a: Value, b: Value, modulus: int, name: str) -> Signal:
     """The sum of two residues, as plain logic."""
     width = bits_for(modulus - 1)
     a, b = (Cat(value, Const(0, width))[:width] for value in (a, b))
-    bits, carry = [], Const(0)
-    for x, y in zip(a, b, strict=True):
-        bits.append(x ^ y ^ carry)
-        carry = Mux(x ^ y, carry, x)
-    total = Cat(bits)
+    total = added(a, b)
     if modulus != 1 << width:
-        total = wire(m, Cat(total, carry), f"{name}_total")
+        total = wire(m, total, f"{name}_total")
         less = wire(m, plus(total, -modulus), f"{name}_less")
-        total = Mux(less[-1], total, less)[:width]
-    return wire(m, total, name)
+        total = Mux(less[-1], total, less)
+    return wire(m, total[:width], name)
 
 
 def pipelined_sum(

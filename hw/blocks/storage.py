@@ -1,6 +1,7 @@
 """RAMs and queues in the one form that every FPGA family and ASIC flow takes."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import cycle, islice
 from typing import Any
 
@@ -16,7 +17,10 @@ from .streams import flow, occupancy
 
 _WORD = 16
 """The bits of an iCE40 block RAM's widest word."""
-_LONGEST_SHIFT = 16
+_LUT_DEPTH = 16
+"""The entries that distributed RAM holds without a multiplexer."""
+# Each bit of such a ring takes a flip-flop and a LUT and a half, and its counters ten of each.
+_LONGEST_SHIFT, _NARROWEST_RING = 4, 8
 # Synthesis builds a deeper RAM of uneven depth from stacked blocks, with a multiplexer behind their
 # slow outputs.
 _DEEPEST_UNEVEN = 1024
@@ -79,16 +83,39 @@ def rom(
     return Cat(bits.get(bit, Const(words[0] >> bit, 1)) for bit in range(width))
 
 
-def delay_line(m: Module, value: Value, clocks: int, name: str) -> Value:
-    """A value many clocks later, through a ring in block RAM. That saves flip-flops, but the RAM's
-    slow output bounds the clock. Its first register is free to stay beside it."""
-    if clocks <= _LONGEST_SHIFT:
-        return delay(m, value, clocks, name)
-    tail = Signal(bits_for(clocks), name=f"{name}_tail")
-    head = Signal(len(tail), name=f"{name}_head", init=(3 - clocks) % (1 << len(tail)))
+def _ring(m: Module, value: Value, clocks: int, name: str, *, block: bool) -> Value:
+    """A value some clocks later, through a RAM of at least as many entries."""
+    tail = Signal(bits_for(clocks - 1), name=f"{name}_tail")
+    head = Signal(len(tail), name=f"{name}_head", init=(1 - clocks) % (1 << len(tail)))
     m.d.sync += [tail.eq(tail + 1), head.eq(head + 1)]
-    word = ram(m, name, write=(Const(1), tail, value), read=head, block=True)
-    return delay(m, word, 2, f"{name}_word")
+    return ram(m, name, write=(Const(1), tail, value), read=head, block=block)
+
+
+def _shaped(m: Module, bits: Value, like: Any, name: str) -> Any:
+    signal = Signal(like.shape(), name=name)
+    m.d.comb += signal.eq(bits)
+    return signal
+
+
+def lut_delay(m: Module, value: Any, clocks: int, name: str) -> Any:
+    """A value some clocks later, through distributed RAM, which is as fast as flip-flops. Clocks
+    that would leave a RAM nearly empty come first, in flip-flops that other delays can share."""
+    bits = Value.cast(value)
+    if len(bits) < _NARROWEST_RING:
+        return delay(m, value, clocks, name)
+    for ring, left in enumerate([clocks % _LUT_DEPTH] + [_LUT_DEPTH] * (clocks // _LUT_DEPTH)):
+        through = partial(_ring, block=False) if left > _LONGEST_SHIFT else delay
+        bits = through(m, bits, left, f"{name}_part{ring}")
+    return _shaped(m, bits, value, name)
+
+
+def block_delay(m: Module, value: Any, clocks: int, name: str) -> Any:
+    """The same through block RAM, if it is many clocks. That takes no LUTs, but its slow output
+    bounds the clock. Its first register is free to stay beside it."""
+    if clocks <= _LUT_DEPTH:
+        return lut_delay(m, value, clocks, name)
+    word = _ring(m, Value.cast(value), clocks - 2, f"{name}_ring", block=True)
+    return _shaped(m, delay(m, word, 2, f"{name}_word"), value, name)
 
 
 def late_pulses(m: Module, pulse: Value, clocks: int, name: str) -> Value:
@@ -99,7 +126,7 @@ def late_pulses(m: Module, pulse: Value, clocks: int, name: str) -> Value:
     stale = Signal(signed(clocks.bit_length() + 1), name=f"{name}_stale", init=clocks - 2)
     with m.If(~stale[-1]):
         m.d.sync += stale.eq(stale - 1)
-    ring = delay_line(m, pulse, clocks - 1, f"{name}_ring")
+    ring = block_delay(m, pulse, clocks - 1, f"{name}_ring")
     return register(m, Mux(stale[-1], ring, 0), name, reset=True)
 
 
@@ -133,9 +160,11 @@ class Queue(wiring.Component):
         pop = Signal()
         room = Signal(init=1)
         advance = fetch = ~self.o.valid | self.o.ready
-        # The counters of a deep queue stay by their block RAM, far from its reader.
+        # The counters of a deep queue stay by their block RAM, far from its reader. And a
+        # writer that need not ask for room comes early in the clock.
         deep = self._depth > DISTRIBUTED_DEPTH
-        held = occupancy(m, push, pop, self._depth, "held", leaves_late=deep)
+        late = deep or self._always_ready
+        held = occupancy(m, push, pop, self._depth, "held", leaves_late=late)
         waiting = fetched = ~held.empty
         if deep:  # A stalled output must not hold a gap behind it, or the next entry comes late.
             fetched = Signal()

@@ -157,7 +157,7 @@ def generator_prose(config: Config) -> Prose:
 
 
 def _block_encoder_prose(config: Config) -> Prose:
-    n, k, columns = config.code.n, config.code.k, config.column_code or config.code
+    n, k, columns = config.code.n, config.code.k, format_of(config).codes["column_code"]
     packet = "any number of blocks" if config.dma else "a block"
     return f"It turns {columns.k} rows of {k} bits into blocks of {columns.n} rows of {n}.", {
         "s_axis": "AXI4-Stream of messages, a row a beat. Bit i of tdata is the row's bit i, "

@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
+from amaranth import Cat, Module, Signal, Value
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from ...model.designs.design import Design
-from ..blocks.logic import bits_for
+from ..blocks.logic import bits_for, delay
+from ..blocks.storage import block_delay, lut_delay
+from ..blocks.streams import relay
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +23,8 @@ class Framing:
         dma: More frames may follow in the same packet, and the port has ``tkeep``.
         soft: The beats are replayed for soft output.
         codes: Frames may be of so many, and each beat names its ``code``.
+        skipped: A job says which of so many of the lowest magnitudes are ``present``.
+        asic: A small RAM would be built of flip-flops, and multiplexers besides.
     """
 
     n: int
@@ -28,6 +34,30 @@ class Framing:
     dma: bool = False
     soft: bool = False
     codes: int = 1
+    skipped: int = 0
+    asic: bool = False
+
+    def delayed(self, m: Module, value: Any, clocks: int, name: str, *, block: bool = False) -> Any:
+        """Something of a frame many clocks later. On an FPGA it waits in RAM: with ``block``, of
+        the kind that takes no LUTs but bounds the clock."""
+        return (delay if self.asic else block_delay if block else lut_delay)(m, value, clocks, name)
+
+    def gathered(self, m: Module, part: Value, valid: Value, clocks: int, name: str) -> Value:
+        """A ``part`` of each ``valid`` beat of a frame, side by side, some clocks after the
+        last."""
+        if self.beats == 1:
+            return self.delayed(m, part, clocks, name)
+        whole = Signal(self.beats * len(part), name=name, reset_less=True)
+        part = self.delayed(m, part, clocks - 1, f"{name}_part")
+        with m.If(delay(m, valid, clocks - 1, f"{name}_valid", reset=True)):
+            m.d.sync += whole.eq(Cat(whole, part)[len(part) :])
+        return whole
+
+    def relayed(self, m: Module, value: Any, valid: Value, clocks: int, name: str) -> Any:
+        """The same for what is ``valid`` once a frame."""
+        if self.beats == 1:
+            return self.delayed(m, value, clocks, name)
+        return relay(m, value, valid, clocks, self.beats, name)
 
     @property
     def beats(self) -> int:
@@ -84,7 +114,8 @@ class Framing:
 
     def job(self, column: int, origin: int = 0) -> StructLayout:
         """A frame to search. In a core, ``frame`` is its buffer outside, in ``origin`` bits."""
-        return StructLayout({"syndrome": column, "slot": self.slot, "frame": origin})
+        marks = {"slot": self.slot, "frame": origin, "present": self.skipped}
+        return StructLayout({"syndrome": column, **marks})
 
     def part(self, lanes: int) -> StructLayout:
         """This many of a frame's magnitudes, as a backlog stores them."""
@@ -93,7 +124,9 @@ class Framing:
         return StructLayout({"magnitudes": magnitudes, "index": index, "slot": self.slot})
 
 
-def input_framing(design: Design, *, slots: int = 1) -> Framing:
+def input_framing(
+    design: Design, *, slots: int = 1, skipped: int = 0, asic: bool = False
+) -> Framing:
     """How frames travel from a design's input port."""
     return Framing(
         n=design.code.n + (design.rows - 1) * design.row_beats * design.llrs_per_beat,
@@ -102,4 +135,6 @@ def input_framing(design: Design, *, slots: int = 1) -> Framing:
         slots=slots,
         dma=design.dma,
         soft=design.soft,
+        skipped=skipped,
+        asic=asic,
     )

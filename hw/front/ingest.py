@@ -6,7 +6,7 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.logic import below, negated, register, wire
+from ..blocks.logic import below, chunks, negated, register, saturated, wire
 from ..blocks.streams import awake, flow, occupancy
 from ..buses.axis import axi_stream
 from .framing import Framing
@@ -14,11 +14,10 @@ from .framing import Framing
 
 def absolute(m: Module, value: Value, bits: int, name: str, blank: Any = 0) -> Signal:
     """A clock later: the magnitude of a two's complement number, which saturates at all ones of
-    ``bits``; so does a ``blank`` one. That is the register's set, and takes no LUT for each bit."""
+    ``bits``; so does a ``blank`` one."""
     negative, high = value[-1], value[bits:]
-    large = Mux(negative, ~high.all() | ~value[:bits].any(), high.any()) | blank
-    large = wire(m, large, f"{name}_large")
-    return register(m, Mux(large, (1 << bits) - 1, negated(value[:bits], negative)), name)
+    large = Mux(negative, ~high.all() | ~value[:bits].any(), high.any())
+    return saturated(m, negated(value[:bits], negative), large | blank, name)
 
 
 class Ingest(wiring.Component):
@@ -105,11 +104,13 @@ class Ingest(wiring.Component):
                 at_end.eq(framing.beats == 1 or index == framing.beats - 2),
             ]
 
-        # Of a frame that is too long, only the hard decision matters.
-        data = register(m, axis.tdata, "data")
-        signs = register(m, axis.tdata[7::8], "signs", enable=~excess)
-        beat = Signal(framing.beat, reset_less=True)
+        lacking = Mux(axis.tlast, ~axis.tkeep, 0) if framing.dma else Const(0, lanes)
+        padded = wire(m, Mux(padding, -1, spare | lacking)[:lanes], "padded")
+        if framing.beats == 1 and not (self._loaded or framing.dma):  # It cannot be short.
+            padded = Cat(Const(lane >= framing.n, 1) for lane in range(lanes))
+        beat, out = Signal(framing.beat, reset_less=True), self.o.payload
         m.d.sync += [
+            self.o.valid.eq(emit),
             beat.index.eq(index),
             beat.slot.eq(slot),
             beat.last.eq(at_end),
@@ -119,25 +120,15 @@ class Ingest(wiring.Component):
         ]
         with m.If(~padding):
             m.d.sync += beat.continued.eq(~axis.tlast)
-        lacking = Mux(axis.tlast, ~axis.tkeep, 0) if framing.dma else Const(0, lanes)
-        padded = register(m, Mux(padding, -1, spare | lacking)[:lanes], "padded")
-        if framing.beats == 1 and not (self._loaded or framing.dma):  # It cannot be short.
-            padded = Cat(Const(lane >= framing.n, 1) for lane in range(lanes))
-        valid = register(m, emit, "valid", reset=True)
-
-        out, late = self.o.payload, register(m, beat, "late")
-        m.d.sync += self.o.valid.eq(valid)
-        m.d.comb += [out.eq(late), self.next_index.eq(beat.index)]
+        with m.If(~excess):  # Of a frame that is too long, only the hard decision matters.
+            m.d.sync += beat.signs.eq(axis.tdata[7::8] & ~padded)
+        m.d.comb += [out.eq(beat), self.next_index.eq(index)]
         if framing.dma:  # A loaded code's padding comes after the beat that is cut.
             cut = Signal(reset_less=True)
-            with m.If(valid):
-                m.d.sync += cut.eq((padded & ~beat.spare).any() | cut & beat.index.any())
-            m.d.comb += out.misframed.eq(late.misframed | cut)
-        for lane in range(lanes):
-            byte = Cat(data.word_select(lane, 8)[:7], signs[lane])
-            blank = padded[lane]
-            m.d.comb += [
-                out.magnitudes[lane].eq(absolute(m, byte, framing.magnitude, f"size{lane}", blank)),
-                out.signs[lane].eq(register(m, signs[lane] & ~blank, f"sign{lane}")),
-            ]
+            with m.If(emit):
+                m.d.sync += cut.eq((padded & ~spare).any() | cut & index.any())
+            m.d.comb += out.misframed.eq(beat.misframed | cut)
+        for lane, byte in enumerate(chunks(axis.tdata, 8)):
+            size = absolute(m, byte, framing.magnitude, f"size{lane}", padded[lane])
+            m.d.comb += out.magnitudes[lane].eq(size)
         return m

@@ -2,15 +2,16 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.logic import chunks, register, xor_all
+from ...model.timing import SYNDROME_LATENCY
+from ..blocks.logic import chunks, delay, register, xor_all
 from ..blocks.streams import flow
 from .framing import Framing
-from .zeros import ZeroCounter
+from .zeros import ZeroCounter, present
 
 # The columns that one clock adds up. A wider bus leaves the rest to the next.
 _LANES_A_CLOCK = 64
@@ -22,14 +23,20 @@ class SyndromeUnit(wiring.Component):
     So is a codeword with ``clean_zeros`` LLRs of 0 or more; but no muted or misframed frame is.
 
     ``columns`` must hold the parity-check columns of the beat that was on ``i`` one clock before.
-    Both outputs come ``SYNDROME_LATENCY`` clocks after a frame's last beat. The sum starts at
-    ``target``, the syndrome that a coset's words have.
+    A job comes ``SYNDROME_LATENCY`` clocks after its frame's last beat, and a word after
+    ``word_latency``. The sum starts at ``target``, the syndrome that a coset's words have.
     """
 
     def __init__(
-        self, framing: Framing, *, word: StructLayout, job: StructLayout, clean_zeros: int = 0
+        self,
+        framing: Framing,
+        *,
+        word: StructLayout,
+        job: StructLayout,
+        clean_zeros: int = 0,
+        word_latency: int = SYNDROME_LATENCY,
     ) -> None:
-        self._framing = framing
+        self._framing, self._wait = framing, word_latency - SYNDROME_LATENCY
         self._zeros = ZeroCounter(
             framing.beat, limit=clean_zeros if clean_zeros < framing.n else None
         )
@@ -42,6 +49,13 @@ class SyndromeUnit(wiring.Component):
             "jobs": Out(flow(job)),
         }
         super().__init__(ports)
+
+    def _hard(self, m: Module, complete: Value) -> Value:
+        """The hard decision. That of one beat waits in one long delay, which fills a RAM better."""
+        framing, signs = self._framing, self.i.payload.signs
+        by_beats = self._wait * (framing.beats == 1)
+        hard = framing.gathered(m, signs, self.i.valid, SYNDROME_LATENCY + by_beats, "hard")
+        return framing.relayed(m, hard[: framing.n], complete, self._wait - by_beats, "late_hard")
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -70,19 +84,20 @@ class SyndromeUnit(wiring.Component):
         wanted = total.any() | zeros.many
         searched = register(m, wanted & ~zeros.muted & ~beats[3].misframed, "searched")
 
-        hard = Signal(framing.beats * framing.lanes, reset_less=True)
-        with m.If(valids[3]):
-            m.d.sync += hard.eq(Cat(hard, beats[3].signs)[framing.lanes :])
         complete = register(m, valids[3] & beats[3].last, "complete", reset=True)
+        word, muted = self.words.payload, register(m, zeros.muted, "muted")
+        marks = Cat(beats[4].misframed, muted, searched, beats[4].continued)
         m.d.comb += [
-            self.words.valid.eq(complete),
-            self.words.payload.hard.eq(hard),
-            self.words.payload.misframed.eq(beats[4].misframed),
-            self.words.payload.muted.eq(register(m, zeros.muted, "muted")),
-            self.words.payload.continued.eq(beats[4].continued),
-            self.words.payload.searched.eq(searched),
+            self.words.valid.eq(delay(m, complete, self._wait, "late", reset=True)),
+            word.hard.eq(self._hard(m, complete)),
+            Cat(word.misframed, word.muted, word.searched, word.continued).eq(
+                framing.relayed(m, marks, complete, self._wait, "marks")
+            ),
             self.jobs.valid.eq(complete & searched),
             self.jobs.payload.syndrome.eq(register(m, total, "whole")),
             self.jobs.payload.slot.eq(beats[4].slot),
+            self.jobs.payload.present.eq(
+                register(m, present(m, self.i, framing.skipped), "present")
+            ),
         ]
         return m

@@ -1,4 +1,4 @@
-"""What a frame's LLRs of 0 say of it."""
+"""What a frame's LLRs of 0, and its other low magnitudes, say of it."""
 
 from typing import Any
 
@@ -60,3 +60,17 @@ class ZeroCounter(wiring.Component):
             m.d.sync += muted.eq(quiet & (first | muted))
         m.d.comb += [self.muted.eq(muted), self.many.eq(self._many(m, zeros, first, valid))]
         return m
+
+
+def present(m: Module, beats: Any, values: int) -> Value:
+    """``ZEROS_LATENCY`` clocks after a frame's last beat: which of the lowest ``values`` it has."""
+    beat, marks = beats.payload, []
+    first = delay(m, beat.index == 0, ZEROS_LATENCY - 1, "opens")
+    valid = delay(m, beats.valid, ZEROS_LATENCY - 1, "counts")
+    for value in range(values):
+        others = Cat(each != value for each in beat.magnitudes)
+        marks.append(~_everywhere(m, others, f"none_of{value}"))
+    seen = Signal(values, reset_less=True)
+    with m.If(valid):
+        m.d.sync += seen.eq(Mux(first, 0, seen) | Cat(marks))
+    return seen

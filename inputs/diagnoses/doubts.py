@@ -22,6 +22,7 @@ Marks = NDArray[np.bool_]
 
 # The frames on which a remedy is tried, and the guesses past which a search is no remedy.
 _TRIED, _MOST_GUESSES = 4, 10**11
+_GLANCE = 8
 
 
 class Doubts:
@@ -38,20 +39,27 @@ class Doubts:
         least = self._format.reach
         return least if flips <= least else format_of(fitted(self._config, llrs)).reach
 
+    def _is_hard(self, llrs: Llrs) -> Marks:
+        """Whether all magnitudes of each row are equal, erased positions aside."""
+        top = self._config.max_magnitude
+        sizes = np.abs(llrs.clip(-top, top).T, order="C")  # NumPy is slow along short rows.
+        hard: Marks = ((sizes == sizes.max(axis=0)) | (sizes == 0)).all(axis=0)
+        return hard
+
     def see(self, llrs: Llrs, words: Bits, found: Marks, late: int = 0) -> None:
         """Count some frames, of which so many are ``late``."""
-        top = self._config.max_magnitude
-        # A frame is hard if all its magnitudes are equal, erased positions aside.
-        sizes = np.abs(llrs.clip(-top, top))
-        hard = ((sizes == sizes.max(axis=1, keepdims=True)) | (sizes == 0)).all(axis=1)
-        hard &= rule_of(self._config).seeks_nearest
-        flips = ((words != (llrs < 0)) & (sizes > 0)).sum(axis=1) * (hard & found)
+        self._counts.update(frames=len(llrs), late=late, abandoned=int((~found).sum()))
+        # Nearly every soft frame shows itself in its first few LLRs.
+        hard = np.flatnonzero(
+            self._is_hard(llrs[:, :_GLANCE]) & rule_of(self._config).seeks_nearest
+        )
+        hard = hard[self._is_hard(llrs[hard])]
+        llrs, words, found = llrs[hard], words[hard], found[hard]
+        flips = ((words != (llrs < 0)) & (llrs != 0)).sum(axis=1) * found
         beyond = flips > (most := self._reach(llrs, flips.max()) if flips.any() else 0)
         self._passed.update([most] * bool(beyond.any()))
-        self._lost.extend(llrs[beyond | hard & ~found & sizes.all(1)][: _TRIED - len(self._lost)])
-        self._counts.update(
-            frames=len(llrs), late=late, abandoned=int((~found).sum()), beyond=int(beyond.sum())
-        )
+        self._lost.extend(llrs[beyond | ~found & llrs.all(1)][: _TRIED - len(self._lost)])
+        self._counts.update(beyond=int(beyond.sum()))
 
     def _changed(self, changes: dict[str, Any]) -> Config | None:
         """The configuration with these changes, if they go with the other options."""

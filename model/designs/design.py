@@ -180,6 +180,11 @@ class Design(ABC):
         return 0
 
     @property
+    def nominal_slots(self) -> int:
+        """The same as they were asked for, or else as is usual for its engine."""
+        return self.slots
+
+    @property
     @abstractmethod
     def capacity(self) -> int:
         """The frames that it takes in before one must have left."""

@@ -48,6 +48,10 @@ class Engine(ABC):
             return 1
         return distance_bound(checks.columns, (1 << checks.code.n) - 1 in gf2.Span(checks.basis))
 
+    def buffers_for(self, beats: int) -> int:
+        """The frame buffers that one core puts to use, on a narrow bus with frames this long."""
+        return self.buffers[0]
+
     @property
     def elimination_latency(self) -> int:
         """Clocks that a column takes through the elimination."""

@@ -15,10 +15,16 @@ import psutil
 import pytest
 
 from orbgrand.cli.tables import Column, csv_table, markdown_table, text_table
+from orbgrand.hw import verilog
+from orbgrand.model import Config, load_code
+from orbgrand.sim.trials.verification import BENCH_TOP
+from orbgrand.synth import Resources, implement
+from orbgrand.synth.resources import typical
 from support import needs
 
 TINY = ["ebch:8,4", "--budget", "12", "--llrs-per-beat", "1", "--llr-bits", "3"]
 REPORT = ["report", *TINY, "-p", "1", "--ebn0", "0,6", "--frames", "300"]
+OPTIONS = {"budget": 12, "llrs_per_beat": 1, "llr_bits": 3, "constraints": 1}
 OSU018 = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 
 
@@ -53,6 +59,41 @@ def test_a_report_has_resources_and_rates(orbgrand):
     assert 0.05 < stages["core/ranker"]["luts"] / noisy["luts"] < 0.5
     table = csv.DictReader(orbgrand(*REPORT, "--breakdown", "--csv").out.splitlines())
     assert [row["stage"] for row in table] == list(stages)
+
+
+@pytest.mark.long
+def test_placements_give_a_median_and_a_range(orbgrand):
+    [alone, _], [row, _] = (
+        json.loads(orbgrand(*REPORT, *more, "--json").out) for more in ([], ["--placements=3"])
+    )
+    text = verilog(Config(load_code("ebch:8,4"), **OPTIONS), name=BENCH_TOP)
+    rates = [implement(text, BENCH_TOP, seed=seed).fmax_mhz for seed in (1, 2, 3)]
+    assert (alone["placements"], alone["fmax_mhz"], row["placements"]) == (1, rates[0], 3)
+    assert [row[f"fmax_{key}mhz"] for key in ("low_", "", "high_")] == sorted(set(rates))
+    assert row["info_mbps"] == pytest.approx(4 * row["fmax_mhz"] / row["mean_cycles"])
+    assert "slowest" in orbgrand(*REPORT, "--placements=3").out
+    assert "slowest" not in orbgrand(*REPORT).out
+
+
+def test_a_placement_that_finds_no_room_is_not_hidden_by_the_others():
+    placed = Resources(target="t", fits=True, fmax_mhz=100)
+    failed = Resources(target="t", fits=False, note="does not fit")
+    assert typical([placed, failed, placed]) == failed
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--placements 0", "the number of placements must be"),
+        *(
+            (f"--placements 2 {x}", "--placements needs a --target that is routed")
+            for x in ("--synth-only", "--target none", "--target xc7")
+        ),
+    ],
+)
+def test_placements_are_refused_where_nothing_is_placed(orbgrand, flags, cause):
+    result = orbgrand(*REPORT, *flags.split())
+    assert result.status == 2 and cause in result.err
 
 
 @pytest.mark.long

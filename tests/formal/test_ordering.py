@@ -17,7 +17,6 @@ from orbgrand.hw.designs.search.layouts import CoreLayouts, feed
 from orbgrand.hw.front.framing import input_framing
 from orbgrand.model import Code, Config
 from orbgrand.model.config import design_of
-from orbgrand.model.designs.search.scan import LOAD_LATENCY
 from support.induction import prove
 
 pytestmark = pytest.mark.long
@@ -145,7 +144,7 @@ def backlog_bench(m, rules, lanes, patient=True, afar=False):
     m.d.comb += [enters.eq(rules.free() & (level < 2)), backlog.i.payload.syndrome.eq(rules.free())]
     leaves, syndrome = rules.follow(enters, ends.any(), level, backlog.i.payload.syndrome)
     dealt = Mux(backlog.dealt.valid, backlog.dealt.payload, 0)
-    clocks = LOAD_LATENCY + design.scan.parts - 1
+    clocks = design.scan.parts - 1
     rules.require(1, (ends == delay(m, dealt, clocks, "dealt", reset=True)) & ~ends.all())
     for fed in backlog.cores:
         beats, jobs = fed.parts, fed.jobs

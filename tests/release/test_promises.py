@@ -28,6 +28,7 @@ BREAKS = re.compile(
     r"|/(report|soak)/--frames/default: \d+ became None"
     r"|.* --dma\b.*/ports/s_axis_tkeep: new"
     r"|.* --product --top encoder/ports/m_axis_tuser: new"
+    r"|/golay:24,12 --metric ml --llrs-per-beat 1/frame_buffers: 16 became 8"
 )
 
 

@@ -15,14 +15,14 @@ TOLERANCE = 0.05
 GOLAY = "golay:24,12"
 # LUTs, flip-flops and RAMs. A commit that raises a figure says why.
 GUARDS = {
-    "filter": (GOLAY, {"constraints": 2, "budget": 500}, (1544, 1808, 2)),
-    "solve": (GOLAY, {"engine": "solve", "max_weight": 20}, (2002, 2176, 3)),
-    "llr": (GOLAY, {"metric": "llr", "max_weight": 20}, (2153, 2431, 3)),
-    "chase": (GOLAY, {"metric": "chase", "suspects": 3}, (857, 990, 0)),
-    "ml": (GOLAY, {"metric": "ml"}, (1685, 2118, 4)),
-    "ml with a guard": (GOLAY, {"false_accept": 2**-4}, (1926, 2271, 4)),
-    "packet": ("crc:40,32,poly=0x07", {"variable_length": True}, (1032, 1125, 3)),
-    "product": ("ebch:8,4", {"product": True, "suspects": 2}, (1829, 2577, 24)),
+    "filter": (GOLAY, {"constraints": 2, "budget": 500}, (1633, 1847, 2)),
+    "solve": (GOLAY, {"engine": "solve", "max_weight": 20}, (2084, 2215, 3)),
+    "llr": (GOLAY, {"metric": "llr", "max_weight": 20}, (2240, 2470, 3)),
+    "chase": (GOLAY, {"metric": "chase", "suspects": 3}, (890, 963, 0)),
+    "ml": (GOLAY, {"metric": "ml"}, (1787, 2157, 4)),
+    "ml with a guard": (GOLAY, {"false_accept": 2**-4}, (2040, 2310, 4)),
+    "packet": ("crc:40,32,poly=0x07", {"variable_length": True}, (1039, 1127, 3)),
+    "product": ("ebch:8,4", {"product": True, "suspects": 2}, (1985, 2035, 24)),
 }
 
 

@@ -6,9 +6,7 @@ from amaranth import Module
 from amaranth.lib import wiring
 
 from ....model.designs.chase.design import Chaser
-from ....model.timing import SYNDROME_LATENCY
 from ...back.extrinsic import as_byte
-from ...blocks.streams import relay
 from ...circuit import Circuit
 from ...front.framing import input_framing
 from ...front.ingest import Ingest
@@ -35,10 +33,11 @@ class ChaseDecoder(Circuit):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         design, checks, sizes = self._design, self._design.rule.checks, self._design.sizes
-        framing = input_framing(design, slots=design.capacity)
+        framing = input_framing(design, slots=design.capacity, asic=self._asic)
         word, job = framing.word(), framing.job(sizes.column)
         m.submodules.ingest = ingest = Ingest(framing, capacity=design.capacity)
-        m.submodules.syndrome = syndrome = SyndromeUnit(framing, word=word, job=job)
+        syndrome = SyndromeUnit(framing, word=word, job=job, word_latency=sizes.latency)
+        m.submodules.syndrome = syndrome
         m.submodules.pipeline = pipeline = Pipeline(sizes, framing)
         listed = pipeline.o.payload.shape()
         m.submodules.corrector = corrector = Corrector(sizes, listed=listed, word=word)
@@ -53,12 +52,11 @@ class ChaseDecoder(Circuit):
         wiring.connect(m, ingest.o, syndrome.i, pipeline.beats)
         wiring.connect(m, pipeline.o, corrector.i)
         wiring.connect(m, corrector.o, queues.words)
-        words, wait = syndrome.words, sizes.latency - SYNDROME_LATENCY
         m.d.comb += [
             syndrome.columns.eq(columns_by_beat(m, checks, framing, ingest.next_index, self._asic)),
             syndrome.target.eq(checks.target),
             pipeline.syndrome.eq(syndrome.jobs.payload.syndrome),
-            corrector.word.eq(relay(m, words.payload, words.valid, wait, framing.beats, "word")),
+            corrector.word.eq(syndrome.words.payload),
             ingest.release.eq(queues.released),
         ]
         if replay:

@@ -19,7 +19,21 @@ from ....model.designs.chase.selection import (
     members_latency,
 )
 from ....model.timing import tree_depth
-from ...blocks.logic import chunks, delay, encode, greater, or_all, register, select, wire
+from ...blocks.logic import (
+    added,
+    bits_for,
+    chunks,
+    delay,
+    encode,
+    greater,
+    or_all,
+    pinned,
+    register,
+    saturated,
+    select,
+    tree,
+    wire,
+)
 
 
 class Entry(NamedTuple):
@@ -44,31 +58,47 @@ class Entry(NamedTuple):
         return self.like(delay(m, self.bits, clocks, name))
 
 
+def _beats(m: Module, a: Value, b: Value, name: str) -> Value:
+    """``a < b`` in the fewest levels, where a clock has no time for the chain that would save a
+    LUT."""
+    if len(a) <= 3:
+        return pinned(m, greater(m, b, a, name), name)
+    low = (len(a) + 1) // 2
+    pairs = zip(chunks(a[low:], 2), chunks(b[low:], 2), strict=True)
+    same = pinned(m, Cat(x == y for x, y in pairs), f"{name}_same").all()
+    below, above = (_beats(m, a[part], b[part], name) for part in (slice(low), slice(low, None)))
+    return pinned(m, Mux(same, below, above), name)
+
+
 def _minimum(m: Module, entries: Sequence[Entry], levels: int, name: str) -> Entry:
     """A knockout of so many rounds, a clock each. Each adds a bit to the winner's place."""
     for level in range(levels):
         winners = []
         for i, (left, *rest) in enumerate(chunks(entries, 2)):
             right, match = (*rest, left)[0], f"{name}_{level}_{i}"
-            wins = greater(m, left.key, right.key, f"{match}_right") if rest else Const(0)
+            wins = _beats(m, right.key, left.key, f"{match}_right") if rest else Const(0)
             kept = left.like(wire(m, Mux(wins, right.bits, left.bits), f"{match}_kept"))
             winners.append(kept._replace(place=Cat(kept.place, wins)).later(m, 1, match))
         entries = winners
     return entries[0]
 
 
-def _exactly(m: Module, bits: Sequence[Value], most: int, name: str) -> Value:
-    """A mask whose bit k says that exactly k of the bits are set, for k below ``most``."""
-    if len(bits) == 1:
-        return Cat(~bits[0], bits[0])[:most]
-    half = 1 << (len(bits) - 1).bit_length() - 1
-    low = _exactly(m, bits[:half], most, f"{name}l")
-    high = _exactly(m, bits[half:], most, f"{name}h")
-    ways = (
-        or_all(low[i] & high[k - i] for i in range(len(low)) if 0 <= k - i < len(high))
-        for k in range(min(most, len(bits) + 1))
-    )
-    return wire(m, Cat(ways), name)
+def _not_exactly(m: Module, bits: Sequence[Value], most: int, name: str) -> Value:
+    """A clock later: a mask of the counts below ``most`` that the set bits do not have."""
+    width, carries = bits_for(most - 1), []
+
+    def kept(total: Value) -> Value:
+        total = pinned(m, total, f"{name}_count")
+        carries.append(total[width:])
+        return total[:width]
+
+    # A level of LUTs counts four bits, and each later one adds two counts.
+    counts = [kept(tree(added, four)[: bits_for(len(four))]) for four in chunks(bits, 4)]
+    while len(counts) > 2:
+        counts = [kept(tree(added, two)) for two in chunks(counts, 2)]
+    total = wire(m, tree(added, counts), f"{name}_total")
+    mask = pinned(m, Cat(total != k for k in range(most)), f"{name}_mask")
+    return saturated(m, mask, pinned(m, Cat(carries).any(), f"{name}_many"), name)
 
 
 def _places(m: Module, keys: Sequence[Value], count: int, name: str) -> list[Value]:
@@ -79,8 +109,9 @@ def _places(m: Module, keys: Sequence[Value], count: int, name: str) -> list[Val
     ranks = []
     for i in range(len(keys)):
         ahead = [over[i, j] if i < j else ~over[j, i] for j in range(len(keys)) if j != i]
-        ranks.append(_exactly(m, ahead, count, f"{name}_rank{i}_"))
-    return [register(m, Cat(each[k] for each in ranks), f"{name}_place{k}") for k in range(count)]
+        ranks.append(_not_exactly(m, ahead, count, f"{name}_rank{i}_"))
+    # The registers hold the other keys' marks, and so can clear those keys without a gate between.
+    return [~Cat(each[k] for each in ranks) for k in range(count)]
 
 
 def _picked(m: Module, mask: Value, choices: Sequence[Value], name: str) -> tuple[Value, Value]:
@@ -130,7 +161,7 @@ def _merged(
     """The first of two sorted lists, whose places differ above their ``low`` bits."""
     pairs = _contests(len(one), len(other), count)
     order = [[Cat(each.place[low:], each.key) for each in side] for side in (one, other)]
-    results = Cat(greater(m, order[0][i], order[1][j], f"{name}_{i}_{j}") for i, j in pairs)
+    results = Cat(_beats(m, order[1][j], order[0][i], f"{name}_{i}_{j}") for i, j in pairs)
     wins = dict(zip(pairs, register(m, results, f"{name}_wins"), strict=True))
     one, other = (
         [each.later(m, 1, f"{name}_{side}{i}") for i, each in enumerate(entries)]
@@ -178,12 +209,31 @@ def _by_groups(m: Module, entries: Sequence[Entry], count: int, name: str) -> li
     return tail
 
 
+def _by_halves(m: Module, entries: Sequence[Entry], count: int, name: str) -> list[Entry]:
+    """Groups of two would take as many LUTs, and thrice the clocks and flip-flops."""
+    low, halves = bits_for(MOST_COMPARED - 1), []
+    for i, half in enumerate(chunks(entries, MOST_COMPARED)):
+        wait = least_latency(MOST_COMPARED, count) - least_latency(len(half), count)
+        halves.append(
+            [
+                each._replace(place=Cat(Cat(each.place, Const(0, low))[:low], Const(i, 1))).later(
+                    m, wait, f"{name}_half{i}_{k}"
+                )
+                for k, each in enumerate(_least(m, half, count, f"{name}_half{i}"))
+            ]
+        )
+    one, other = halves
+    return _merged(m, one, other, count, low + 1, f"{name}_merger")
+
+
 def _least(m: Module, entries: Sequence[Entry], count: int, name: str) -> list[Entry]:
     count = min(count, len(entries))
     if count == 1:
         return [_minimum(m, entries, tree_depth(len(entries), 2), name)]
-    if len(entries) > MOST_COMPARED:
+    if len(entries) > 2 * MOST_COMPARED:
         return _by_groups(m, entries, count, name)
+    if len(entries) > MOST_COMPARED:
+        return _by_halves(m, entries, count, name)
     masks = _places(m, [each.key for each in entries], count, name)
     late = delay(m, Cat(each.bits for each in entries), RANK_LATENCY, f"{name}_keys")
     picks = (

@@ -53,7 +53,7 @@ class Locator(wiring.Component):
         values = [Const(position, bits_for(sizes.n - 1)) for position in range(sizes.n)]
         wait = sizes.suspect_latency + sizes.subset_latency + 1 - len(beat.code)
         if sizes.direct:
-            values = delay(m, beat.magnitudes, wait, "magnitudes")
+            values = self._framing.delayed(m, beat.magnitudes, wait, "magnitudes")
         tables = [
             {
                 sizes.key_of(column): Cat(

@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from ....model.designs.chase.pipeline import PipelineSizes
 from ....model.timing import SYNDROME_LATENCY
 from ...blocks.logic import bits_for, delay, register
-from ...blocks.streams import copy_fields, flow, relay
+from ...blocks.streams import copy_fields, flow
 from ...front.framing import Framing
 from .locator import Locator
 from .ranking import Ranking
@@ -76,11 +76,12 @@ class Pipeline(wiring.Component):
         wiring.connect(m, suspects.o, subsets.i)
 
         begins, rest = suspects.o.valid, sizes.latency - sizes.suspect_latency
-        syndrome = delay(m, self.syndrome, sizes.suspect_latency - SYNDROME_LATENCY, "syndrome")
+        wait = sizes.suspect_latency - SYNDROME_LATENCY
+        syndrome = framing.delayed(m, self.syndrome, wait, "syndrome")
         slot = delay(m, self.beats.payload.slot, sizes.suspect_latency, "slot")
         slot = register(m, slot, "held_slot", enable=begins)  # For all of a frame's turns.
         starts = delay(m, begins, sizes.subset_latency + sizes.locate_latency, "starts")
-        named = relay(m, suspects.o.payload, begins, rest, sizes.beats, "suspects")
+        named = framing.relayed(m, suspects.o.payload, begins, rest, "suspects")
         m.d.comb += [
             subsets.syndrome.eq(syndrome),
             locator.left.eq(subsets.left),

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ....model.designs.chase.pipeline import PipelineSizes
 from ....model.designs.chase.selection import least_latency
-from ...blocks.logic import delay, register, wire
+from ...blocks.logic import delay, register, saturated, wire
 from .least import gathered, least
 
 
@@ -44,7 +44,7 @@ class Ranking(wiring.Component):
         for i, (subset, other) in enumerate(zip(self.sets, self.located, strict=True)):
             total = (subset.metric + Mux(subset.whole, 0, other.magnitude))[: len(subset.metric)]
             exists = subset.whole | other.known & ~subset.barred
-            metrics.append(register(m, Mux(exists, total, (1 << len(total)) - 1), f"metric{i}"))
+            metrics.append(saturated(m, total, ~exists, f"metric{i}"))
             loads.append(register(m, Cat(subset.first, ~subset.whole, other.address), f"load{i}"))
         best = least(m, metrics, loads, sizes.kept, "best")
         if sizes.turns > 1:

@@ -12,7 +12,6 @@ from ....model.designs.chase.pipeline import SPREAD_LATENCY, STORE_LATENCY, Pipe
 from ....model.timing import EXTRINSIC_LATENCY
 from ...back.extrinsic import GAP_BITS, Confidence, Rival, confidence
 from ...blocks.logic import delay, register, wire
-from ...blocks.storage import delay_line
 from ...blocks.streams import copy_fields, flow
 from ...front.framing import Framing
 from .spreader import exists, flips
@@ -51,7 +50,9 @@ class Replay(wiring.Component):
         ``SPREAD_LATENCY`` clocks later, the ``part`` of it that was kept."""
         framing, listed = self._framing, self.i.payload
         if framing.beats == 1:
-            part = delay_line(m, part, self._sizes.latency + SPREAD_LATENCY, "llrs")
+            part = framing.delayed(
+                m, part, self._sizes.latency + SPREAD_LATENCY, "llrs", block=True
+            )
             return self.i.valid, listed, self.abandoned, None, part
         valid, slot = Signal(), Signal(framing.slot)
         index = Signal(framing.beat_index, reset_less=True)

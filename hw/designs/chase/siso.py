@@ -26,11 +26,16 @@ class Siso(wiring.Component):
     A frame whose last beat is ``misframed`` has no candidate.
     """
 
-    def __init__(self, sizes: PipelineSizes, *, form: Form, bits: int) -> None:
+    def __init__(self, sizes: PipelineSizes, *, form: Form, bits: int, asic: bool = False) -> None:
         self._sizes, magnitude = sizes, sizes.rule.llr_bits - 1
         slots = 2 + sizes.soft_latency // sizes.beats if sizes.beats > 1 else 1
         self._framing = framing = Framing(
-            n=sizes.n, lanes=sizes.lanes, magnitude=magnitude, slots=slots, codes=len(sizes.tables)
+            n=sizes.n,
+            lanes=sizes.lanes,
+            magnitude=magnitude,
+            slots=slots,
+            codes=len(sizes.tables),
+            asic=asic,
         )
         self._pipeline = Pipeline(sizes, framing)
         listed = self._pipeline.o.payload.shape()

@@ -3,14 +3,20 @@
 import operator
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
 from ....model.designs.chase.pipeline import PipelineSizes
-from ...blocks.logic import delay, pick, register, tree, wire, xor_all
+from ...blocks.logic import chunks, delay, pick, pinned, register, tree, wire, xor_all
 from ...blocks.streams import flow
+
+
+def _looked_up(m: Module, table: list[Const], index: Value) -> Value:
+    """An entry of a constant table: a level of LUTs, and then multiplexers."""
+    leaves = (pinned(m, pick(part, index[:4]), "leaf") for part in chunks(table, 16))
+    return pick(leaves, index[4:])
 
 
 class Subsets(wiring.Component):
@@ -52,7 +58,7 @@ class Subsets(wiring.Component):
         hold = {"enable": self.i.valid} if len(turn) else {}
         tables = [[Const(each, sizes.column) for each in own.columns] for own in sizes.tables]
         looked_up = (
-            pick((pick(table, position) for table in tables), self.i.payload.code)
+            pick((_looked_up(m, table, position) for table in tables), self.i.payload.code)
             for position in self.i.payload.positions
         )
         columns = [register(m, each, f"column{i}", **hold) for i, each in enumerate(looked_up)]

@@ -10,18 +10,18 @@ from amaranth.lib.wiring import In, Out
 from ....model.designs.search.scan import LOAD_LATENCY, Scan
 from ...blocks.logic import delay, precedes, register, split_first, wire
 from ...blocks.storage import Queue, ram
-from ...blocks.streams import flow, occupancy, two_entries
+from ...blocks.streams import copy_fields, flow, occupancy, two_entries
+
+_KIND = StructLayout({"opens": 1, "goes_on": 1, "ends": 1})
 
 
 class Backlog(wiring.Component):
     """Keeps every frame's magnitudes in its slot, and deals those with a job to the cores.
 
-    A frame is read only when its core is sure to take it, so the wide path has no back-pressure.
-    The first core with room gets the next, so a long search holds up no other; ``dealt`` has its
-    mask. If jobs have their frames' numbers, those before ``aged`` are passed by.
-
-    It deals a frame in a clock for each part and one more. The first part is there
-    ``LOAD_LATENCY`` clocks after the deal.
+    It reads ahead, until a frame's first part is on offer, ``LOAD_LATENCY`` clocks after it was
+    read. The first core with room gets that frame, a part a clock, so a long search holds up no
+    other; ``dealt`` has its mask. If jobs have their frames' numbers, those before ``aged`` are not
+    read.
     """
 
     def __init__(
@@ -54,43 +54,64 @@ class Backlog(wiring.Component):
         m.d.comb += [near.payload.eq(job), near.valid.eq(valid), queued.ready.eq(room)]
         return near
 
-    def _has_room(self, m: Module, core: int) -> Value:
-        dealt, feed = self.dealt.valid & self.dealt.payload[core], self.cores[core]
-        full = occupancy(m, dealt, feed.released, self._core_slots, f"core{core}").full
-        loading = Signal(name=f"core{core}_loading")
-        still = loading & ~feed.emptied
-        m.d.sync += loading.eq(dealt | still)
-        # Several cores lie too far apart to be heard on the same clock.
-        return ~full & ~(still if len(self.cores) == 1 else loading)
+    def _reader(self, m: Module, moves: Value) -> tuple[Any, Any, Value]:
+        """The frame that is being read: its job, what kind of part it is at, and its index."""
+        jobs, parts = self._waiting(m), self._scan.parts
+        kind, index = Signal(_KIND), Signal(len(self.parts.payload.index), reset_less=True)
+        old = wire(m, precedes(jobs.payload.frame, self.aged), "old")
+        more = wire(m, (kind.opens | kind.goes_on) & ~kind.ends if parts > 1 else Const(0), "more")
+        m.d.comb += jobs.ready.eq(moves & ~more | old)
+        with m.If(moves):
+            m.d.sync += [
+                kind.opens.eq(~more & jobs.valid & ~old),
+                kind.goes_on.eq(more),
+                kind.ends.eq(more & (index == parts - 2) if parts > 1 else 1),
+                index.eq(Mux(more, index + 1, 0)),
+            ]
+        return register(m, jobs.payload, "read", enable=moves & ~more), kind, index
+
+    def _deal(self, m: Module, moves: Signal, opens: Value, goes_on: Value) -> Value:
+        """The mask of the core that takes the part on offer. The next one ``opens`` a frame, or
+        ``goes_on`` with it. Both this and ``moves`` are flip-flops, for they reach a whole part."""
+        cores = len(self.cores)
+        empty, loads = Signal(cores, init=(1 << cores) - 1), Signal(cores)
+        dealt = Mux(self.dealt.valid, loads, 0)
+        full = Cat(
+            occupancy(m, dealt[i], core.released, self._core_slots, f"core{i}").full
+            for i, core in enumerate(self.cores)
+        )
+        room, wanted = wire(m, empty & ~full, "room"), wire(m, ~moves | opens, "wanted")
+        turn = wire(m, Mux(wanted, split_first(m, room, "room")[0], 0), "turn")
+        m.d.sync += [
+            empty.eq(empty & ~turn | Cat(core.emptied for core in self.cores)),
+            loads.eq(turn | Mux(goes_on, loads, 0)),
+            moves.eq(~wanted | room.any()),
+            self.dealt.valid.eq(wanted & room.any()),
+        ]
+        m.d.comb += self.dealt.payload.eq(loads)
+        return loads
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        part, parts, jobs = self.parts.payload, self._scan.parts, self._waiting(m)
-        index, more = Signal(len(part.index)), Signal()
-        reading = wire(m, self.dealt.valid | more, "reading")
-        last = wire(m, reading & (index == parts - 1 if parts > 1 else 1), "last")
-        if parts > 1:
-            m.d.sync += [more.eq(reading & ~last), index.eq(Mux(reading & ~last, index + 1, 0))]
-        wanted = wire(m, jobs.valid & ~reading, "wanted")
-        room = wire(m, Cat(self._has_room(m, core) for core in range(len(self.cores))), "room")
-        turn = Const(1)
-        if len(room) > 1:
-            turn = register(m, split_first(m, room, "room")[0], "turn", enable=wanted)
-        old = wire(m, precedes(jobs.payload.frame, self.aged), "old")
-        m.d.sync += self.dealt.valid.eq(wanted & room.any() & ~old)
-        m.d.comb += [jobs.ready.eq(last | wanted & old), self.dealt.payload.eq(turn)]
-
-        head, job = jobs.payload, Signal(self.cores[0].jobs.payload.shape())
+        part, moves = self.parts.payload, Signal(init=1)
+        head, kind, index = self._reader(m, moves)
+        write = (self.parts.valid, Cat(part.slot, part.index), part.magnitudes.as_value())
+        size: dict[str, Any] = {"depth": self._scan.parts << len(part.slot), "block": True}
+        stored = ram(
+            m, "stored", write=write, read=Cat(head.slot, index), read_enable=moves, **size
+        )
+        magnitudes = delay(m, stored, LOAD_LATENCY - 1, "magnitudes", enable=moves)
+        job = Signal(self.cores[0].jobs.payload.shape())
         # A frame's number, if it has one, ends in its slot.
-        m.d.comb += [job.syndrome.eq(head.syndrome), job.frame.eq(head.frame | head.slot)]
-        write = (self.parts.valid, Cat(part.index, part.slot), part.magnitudes.as_value())
-        read = Cat(index, register(m, head.slot, "read"))
-        stored = ram(m, "stored", write=write, read=read, block=True)
-        magnitudes = delay(m, stored, LOAD_LATENCY - 1, "magnitudes")
-        job = delay(m, job, LOAD_LATENCY, "job")
-        loads = delay(m, Mux(reading, self.dealt.payload, 0), LOAD_LATENCY, "loads", reset=True)
-        ends = delay(m, Mux(last, self.dealt.payload, 0), LOAD_LATENCY, "ends", reset=True)
-        for i, core in enumerate(self.cores):
-            m.d.comb += [core.parts.valid.eq(loads[i]), core.parts.payload.eq(magnitudes)]
-            m.d.comb += [core.jobs.valid.eq(ends[i]), core.jobs.payload.eq(job)]
+        m.d.comb += [*copy_fields(job, head), job.frame.eq(head.frame | head.slot)]
+        if self._scan.parts < LOAD_LATENCY:
+            job = delay(m, job, LOAD_LATENCY, "job", enable=moves)
+        else:  # One register holds it long enough.
+            job = register(m, job, "job", enable=moves & kind.ends)
+        coming = delay(m, kind, LOAD_LATENCY - 1, "coming", enable=moves, reset=True)
+        loads = self._deal(m, moves, coming.opens, coming.goes_on)
+        ends = register(m, coming.ends, "ends", enable=moves, reset=True)
+        for core, load in zip(self.cores, loads, strict=True):
+            m.d.comb += [core.parts.valid.eq(load), core.parts.payload.eq(magnitudes)]
+            m.d.comb += [core.jobs.valid.eq(load & ends), core.jobs.payload.eq(job)]
         return m

@@ -38,7 +38,9 @@ class SearchingDecoder(Circuit):
 
     def __init__(self, design: Searching, *, asic: bool) -> None:
         self._design, self._layouts = design, CoreLayouts(design)
-        self._framing = framing = input_framing(design, slots=design.capacity)
+        self._framing = framing = input_framing(
+            design, slots=design.capacity, skipped=design.scan.skipped, asic=asic
+        )
         self._word = framing.word(design.code.n if design.triage.share else design.triage.ranks)
         self._job = framing.job(design.code.redundancy, self._layouts.number)
         bus = {"s_axil": In(axi_lite())} if design.programmable else {}
@@ -124,7 +126,9 @@ class SearchingDecoder(Circuit):
         design, framing, capacity = self._design, self._framing, self._design.capacity
         word, job, cores = self._word, self._job, [self._core() for _ in range(design.cores)]
         ingest = Ingest(framing, capacity=capacity, loaded=design.programmable)
-        syndrome = SyndromeUnit(framing, word=word, job=job, clean_zeros=design.clean_zeros)
+        syndrome = SyndromeUnit(
+            framing, word=word, job=job, clean_zeros=design.clean_zeros, word_latency=design.sieved
+        )
         correction = cores[0].o.payload.shape()
         outlet = Outlet(design, framing, word=word, correction=correction, capacity=capacity)
         m.submodules.ingest, m.submodules.syndrome, m.submodules.outlet = ingest, syndrome, outlet

@@ -7,7 +7,7 @@ from ...blocks.logic import chunks, delay, encode, register, select, several, sp
 from .scanner import Named, Scanner
 
 # The stages up to the one that holds a value's groups.
-_TO_GROUPS = FAR_LATENCY - 1
+_TO_GROUPS = FAR_LATENCY
 
 
 def _bit_by_bit(
@@ -27,18 +27,25 @@ def _bit_by_bit(
 class FarScanner(Scanner):
     """Wide parts draw a frame's magnitudes towards the backlog's many block RAMs, far from the
     engine. So every long wire starts within a LUT of a flip-flop, which costs ``FAR_LATENCY``
-    clocks a search. It scans by groups, and loads ahead.
+    clocks a search. It scans by groups. A frame loads in one part, once the search before has
+    ended.
     """
+
+    def _offer(self, m: Module, loaded: Value, start: Value) -> None:
+        """The scan begins with the offer, as ``start`` comes from too far. If that is not taken,
+        the scan rewinds for a clock before the next."""
+        m.d.sync += self.o.valid.eq(self.jobs.valid | loaded & ~self.o.valid)
+        m.d.comb += self.emptied.eq(self.finish)
 
     def _pace(self, m: Module, start: Value) -> tuple[Value, Value, Value]:
         """It says a clock early when to name positions."""
         idle, soon = Signal(init=1), self.running
         m.d.sync += idle.eq(self.finish | idle & ~start)
-        for clock in range(_TO_GROUPS - 1):
+        for clock in range(_TO_GROUPS - 2):
             soon = self.running & register(m, soon, f"soon{clock}")
-        return idle, idle, wire(m, soon, "soon")
+        return idle, idle & ~self.o.valid, wire(m, soon, "soon")
 
-    def _name(self, m: Module, marks: Value, value: Value, naming: Value) -> Named:
+    def _name(self, m: Module, marks: Value, value: Value, naming: Value, copy: Value) -> Named:
         soon, naming = naming, register(m, naming, "naming")  # Its pace runs a clock ahead.
         moves, step, size = Signal(), Signal(), self._group
         far = register(m, marks, "far", enable=step)

@@ -72,10 +72,10 @@ class Flipper(wiring.Component):
         noted = ram(m, "noted", write=write, read=read, read_enable=advance, **size)
         places = picked[len(keys) :]
         given = select(zip(places, map(Value.cast, result.guess), strict=True))
-        # An OR behind the register, since the block RAM's output leaves no time for a multiplexer.
-        is_given = delay(m, places.any(), FLIP_LATENCY - 1, "is_given", enable=advance)
+        # The block RAM's output leaves no time for a multiplexer in front of its register.
+        is_given = delay(m, places.any(), FLIP_LATENCY, "is_given", enable=advance)
         given = delay(m, given, FLIP_LATENCY, "given", enable=advance)
-        return wire(m, stage(Mux(is_given, 0, noted), "answer") | given, "entry")
+        return wire(m, Mux(is_given, given, stage(noted, "answer")), "entry")
 
     def _count(self, m: Module, flips: Value, closes: Value, advance: Value) -> tuple[Any, Value]:
         """A frame's flips, two and three clocks after its last turn; and at three, whether they are

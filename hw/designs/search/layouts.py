@@ -29,6 +29,7 @@ class CoreLayouts:
             lanes=design.scan.lanes,
             magnitude=design.rule.llr_bits - 1,
             slots=design.core_slots,
+            skipped=design.scan.skipped,
         )
         self.number = design.schedule.bits if design.schedule else 0
         seat = Seat(self.framing.slot, self.number, design.length_bits, design.scan.afar)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib.data import StructLayout
 
 from ....model.timing import (
@@ -46,8 +46,9 @@ class Triage(Sieve):
     with a ``gap`` no error. A gap also wants few of them beside a low rank. No error is settled
     whose rank is above the ``reach``.
 
-    ``words`` and ``jobs`` must come ``SYNDROME_LATENCY`` clocks after a frame's last beat. They
-    leave ``triage_latency`` clocks later, at a frame a clock; or one, if it settles nothing.
+    ``jobs`` must come ``SYNDROME_LATENCY`` clocks after a frame's last beat. They leave
+    ``triage_latency`` clocks later, at a frame a clock; or one, if it settles nothing. ``words``
+    must come just then.
     """
 
     def __init__(
@@ -69,19 +70,16 @@ class Triage(Sieve):
         super().__init__(framing, lanes=framing.n, word=word, job=job)
 
     def _gather(self, m: Module) -> Any:
-        """A frame's magnitudes, a clock after its word."""
+        """A frame's magnitudes, a clock after its job."""
         framing = self._framing
         beat = delay(m, self.beats.payload, SYNDROME_LATENCY, "beat")
         valid = delay(m, self.beats.valid, SYNDROME_LATENCY, "beat_valid", reset=True)
-        incoming = beat.magnitudes.as_value()
-        gathered = Signal(framing.beats * len(incoming), reset_less=True)
-        with m.If(valid | (framing.beats == 1)):
-            m.d.sync += gathered.eq(Cat(gathered, incoming)[len(incoming) :])
-        frame = self.parts.payload
+        magnitudes, frame = self.beats.payload.magnitudes.as_value(), self.parts.payload
+        gathered = framing.gathered(m, magnitudes, self.beats.valid, SYNDROME_LATENCY + 1, "frame")
         m.d.comb += [
             frame.magnitudes.eq(gathered),
             frame.slot.eq(register(m, beat.slot, "slot")),
-            self.parts.valid.eq(register(m, self.words.valid, "gathered_all", reset=True)),
+            self.parts.valid.eq(register(m, valid & beat.last, "gathered_all", reset=True)),
         ]
         return frame.magnitudes
 
@@ -146,9 +144,7 @@ class Triage(Sieve):
             register(m, value, name)
             for value, name in ((easy, "settled"), (position, "wrong"), (rank, "rank"))
         )
-        word = delay(m, self.words.payload, clocks + 1, "word")
-        valid = delay(m, self.words.valid, clocks + 1, "word_valid", reset=True)
-        out = self.settled_words.payload
+        word, valid, out = self.words.payload, self.words.valid, self.settled_words.payload
         m.d.comb += [
             self.settled_words.valid.eq(valid),
             out.eq(word),
@@ -156,6 +152,8 @@ class Triage(Sieve):
             out.searched.eq(word.searched & ~easy),
             out.weight.eq(Mux(flips, rank, 0)),
             self.hard_jobs.valid.eq(valid & out.searched),
-            self.hard_jobs.payload.eq(delay(m, self.jobs.payload, clocks + 1, "hard_job")),
+            self.hard_jobs.payload.eq(
+                self._framing.delayed(m, self.jobs.payload, clocks + 1, "hard_job")
+            ),
         ]
         return m

@@ -14,8 +14,9 @@ from ...tables.layouts import ColumnLayouts
 class Shortcut(wiring.Component):
     """Finds a column that equals the syndrome, at a rank so low that no other hit can beat it.
 
-    That is up to rank ``highest``, and while it is ``clear`` of ties. ``found`` rises a clock after
-    the column, with its rank as a ``pattern`` and its ``tag``. All hold until the next ``start``.
+    That is up to rank ``highest``. ``found`` rises a clock after that column, or after the first
+    from there on that is ``clear`` of ties. With it come its rank as a ``pattern``, and its
+    ``tag``. All hold until the next ``start``.
     """
 
     def __init__(self, layouts: ColumnLayouts, *, highest: int) -> None:
@@ -38,17 +39,19 @@ class Shortcut(wiring.Component):
             return m
         # Bit r marks the last rank that came.
         marker = Signal(highest + 1, reset_less=True)
-        in_range, found = Signal(reset_less=True), Signal(reset_less=True)
-        look = wire(m, self.running & self.i.valid & in_range & ~found, "look")
+        in_range, hit, found = (Signal(name=x, reset_less=True) for x in ("near", "hit", "found"))
+        comes = wire(m, self.running & self.i.valid, "comes")
+        look = wire(m, comes & in_range & ~hit, "look")
+        equal = wire(m, column.column == self.syndrome, "equal")
         seen = register(m, column, "seen", enable=look)
         with m.If(self.start):
-            m.d.sync += [marker.eq(1), in_range.eq(1), found.eq(0)]
-        with m.Elif(look):
-            m.d.sync += [
-                marker.eq(Cat(0, marker)),
-                in_range.eq(~marker[highest - 1]),
-                found.eq((column.column == self.syndrome) & self.clear),
-            ]
+            m.d.sync += [marker.eq(1), in_range.eq(1), hit.eq(0), found.eq(0)]
+        with m.Else():
+            with m.If(look):
+                m.d.sync += [marker.eq(Cat(0, marker)), in_range.eq(~marker[highest - 1])]
+                m.d.sync += hit.eq(equal)
+            with m.If(comes & self.clear):
+                m.d.sync += found.eq(hit | in_range & equal)
         m.d.comb += [
             self.found.eq(found),
             self.pattern.eq(marker[1:]),

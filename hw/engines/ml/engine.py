@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Value
+from amaranth import Cat, EnableInserter, Module, Value
 from amaranth.lib import wiring
 
 from ...blocks.logic import register
@@ -20,6 +20,7 @@ from .indexer import Indexer
 from .layouts import MlLayouts
 from .metric_unit import MetricUnit
 from .minimum import Minimum
+from .screen import NoScreen, Screen
 from .termination import Termination
 
 
@@ -102,36 +103,44 @@ class MlEngine(Engine):
         bounds = RivalBounds(column=columns.ranked_column, bounds=layouts.bounds)
         eliminator, target, places = Eliminator(columns), Target(columns), sizes.guess_places
         indexer = Indexer(columns, note=layouts.note, index=layouts.index, guesses=places > 0)
-        timing = {"clocks": sizes.weigh_latency, "crowded": layouts.seat.crowded}
+        crowded = layouts.seat.crowded or sizes.screened_steps > 0
+        timing = {"clocks": sizes.weigh_latency, "crowded": crowded}
         metrics = MetricUnit(columns, **steps, candidate=candidate, names=sizes.most_free, **timing)
         m.submodules.minimum = minimum = Minimum(
             candidate=candidate, bounds=layouts.bounds, checkers=sizes.checkers, gap=sizes.rule.gap
         )
         steps["threshold"], weighing = minimum.threshold.shape(), sizes.result_latency - 1
-        enumerator = Enumerator(**steps)
         stop = Termination(**steps, indexer=indexer.o.shape(), places=places, weighing=weighing)
         anew = Restarter(~self.running)
         m.submodules.bounds, m.submodules.eliminator = anew(bounds), anew(eliminator)
         m.submodules.target, m.submodules.indexer = anew(target), anew(indexer)
-        m.submodules.enumerator, m.submodules.metric_unit = anew(enumerator), anew(metrics)
-        m.submodules.termination = anew(stop)
+        m.submodules.metric_unit, m.submodules.termination = anew(metrics), anew(stop)
+        screen = (Screen if sizes.screened_steps else NoScreen)(
+            **steps, column=columns.eliminated, wide=layouts.wide_step, names=sizes.most_free
+        )
+        enumerator = Enumerator(step=layouts.wide_step, verdict=layouts.verdict)
+        m.submodules.screen = anew(screen)
+        m.submodules.enumerator = anew(EnableInserter(~screen.waits)(enumerator))
         shortcut, early = self._in_front(m, bounds)
 
         wiring.connect(m, wiring.flipped(self.columns), bounds.i, eliminator.i)
         wiring.connect(m, indexer.notes, wiring.flipped(self.notes))
-        wiring.connect(m, eliminator.o, target.i, indexer.i, metrics.columns)
+        wiring.connect(m, eliminator.o, target.i, indexer.i, metrics.columns, screen.columns)
         share(m, self, "start running", minimum)
         share(m, self, "syndrome", target)
         share(m, self, "ranks", indexer)
         share(m, target, "solved", enumerator)
         share(m, target, "solved target magnitudes", metrics)
         share(m, indexer.o, "known", metrics)
-        share(m, indexer.o, "known complete", enumerator)
-        share(m, metrics, "verdict", enumerator, stop)
-        share(m, minimum, "threshold", enumerator, stop)
-        share(m, stop, "larger", enumerator)
-        m.d.comb += [metrics.i.eq(enumerator.o), Cat(minimum.i).eq(Cat(metrics.o))]
-        m.d.comb += [stop.step.eq(enumerator.o), stop.indexer.eq(indexer.o)]
+        share(m, indexer.o, "complete", enumerator)
+        share(m, metrics, "verdict", stop)
+        share(m, minimum, "threshold", screen, stop)
+        share(m, target, "target", screen)
+        share(m, screen, "known larger verdict heavy", enumerator)
+        m.d.comb += [screen.i.eq(enumerator.o), screen.settled.eq(stop.larger)]
+        m.d.comb += [screen.came.eq(indexer.o.known), screen.checked.eq(metrics.verdict)]
+        m.d.comb += [metrics.i.eq(screen.o), Cat(minimum.i).eq(Cat(metrics.o))]
+        m.d.comb += [stop.step.eq(screen.o), stop.indexer.eq(indexer.o)]
         m.d.comb += [minimum.bounds.eq(bounds.o), self.trace.weighed.eq(Cat(metrics.o))]
         m.d.comb += self.done.eq(shortcut.found | early.found | stop.done)
         if sizes.refuses_early:

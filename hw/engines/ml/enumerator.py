@@ -8,32 +8,29 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from ...blocks.logic import below, register, select, wire
-from .links import reaches
 
 
 class Enumerator(wiring.Component):
     """Names single free ranks as they become ``known``, and from ``larger`` on, sets of them.
 
     It is an odometer whose place 0 holds a guess's highest name. A *run* reads the other places, a
-    clock each, and then runs place 0 up to ``end``, a name for each checker. A *sweep* is all runs
-    that differ only in place 1.
+    clock each, and then runs place 0 up to ``end``, a name for each bit of ``valid``. A *sweep* is
+    all runs that differ only in place 1.
 
-    That a guess is too heavy shows ``FETCH_LATENCY`` clocks later, in its ``verdict``. The
+    That a guess is too ``heavy`` shows ``FETCH_LATENCY`` clocks later, with its ``verdict``. The
     enumerator does not turn back for that, but lowers ``end``: the sweep's later runs are heavier
     still, so they all stop in time. A sweep whose first guess is too heavy is *barren*, and carries
     into the next place.
     """
 
-    def __init__(
-        self, *, step: StructLayout, verdict: StructLayout, threshold: StructLayout
-    ) -> None:
+    def __init__(self, *, step: StructLayout, verdict: StructLayout) -> None:
         ports = {
             "known": In(verdict["name"].width),
             "solved": In(1),
             "complete": In(1),
             "larger": In(1),
             "verdict": In(verdict),
-            "threshold": In(threshold),
+            "heavy": In(1),
             "o": Out(step),
         }
         super().__init__(ports)
@@ -42,9 +39,7 @@ class Enumerator(wiring.Component):
         """``end``; whether the sweep's first verdict is still to come; and whether it was bad."""
         verdict, end = self.verdict, Signal(len(self.known))
         pending, barren = Signal(init=1), Signal(reset_less=True)
-        past = reaches(verdict.own, self.threshold, "metric")
-        past |= verdict.pair & reaches(verdict.own, self.threshold, "pair")
-        heavy = wire(m, verdict.valid & past, "heavy")
+        heavy = wire(m, verdict.valid & self.heavy, "too_heavy")
         with m.If(pending & ~verdict.opens):  # Any other verdict is on the sweep before.
             m.d.sync += end.eq(self.known)
         with m.Elif(heavy & (verdict.name < end)):
@@ -78,7 +73,8 @@ class Enumerator(wiring.Component):
             [(~reading[1:].any(), places[0]), *zip(reading[1:], places[1:], strict=True)]
         )
         m.d.comb += [
-            step.names.eq(Cat(address, *((places[0] + i)[:index] for i in range(1, checkers)))),
+            step.names[0].eq(address),
+            *(step.names[i].eq(places[0] + i) for i in range(1, len(step.names))),
             step.valid.eq(Mux(reading[0], within, 0) | single),
             step.used.eq(used[1:]),
             step.extends.eq(reading[1:].any()),

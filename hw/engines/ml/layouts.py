@@ -48,7 +48,7 @@ class MlLayouts(EngineLayouts):
 
         places = max(1, sizes.guess_places)
         # The enumerator overshoots the last name before it notices.
-        self.index = index = bits_for(sizes.most_free + places + checkers + 1)
+        self.index = index = bits_for(sizes.most_free + places + sizes.lanes + 1)
         # All ones is above any metric, and stands for no candidate.
         metric = bits_for((rule.p + places) * top + 1)
         self.spot = spot = StructLayout({"position": position, "rank": columns.rank})
@@ -63,6 +63,11 @@ class MlLayouts(EngineLayouts):
                 **dict.fromkeys(("extends", "restarts", "opens", "spent", "final"), 1),
             }
         )
+        # The enumerator's own. For a screen it names only the first of its lanes.
+        wide = (
+            {"names": ArrayLayout(index, 1), "valid": sizes.lanes} if sizes.screened_steps else {}
+        )
+        self.wide_step = StructLayout({**self.step.members, **wide})
         own = bits_for(places * top)
         self.verdict = StructLayout({"opens": 1, "valid": 1, "name": index, "own": own, "pair": 1})
 

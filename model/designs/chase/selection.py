@@ -6,7 +6,8 @@ from collections.abc import Collection, Sequence
 from ...timing import tree_depth
 
 MOST_COMPARED = 8
-"""The most keys that are ranked by comparing all their pairs, short of a choice among groups."""
+"""The most keys that are ranked by comparing all their pairs, short of a choice among groups.
+Twice as many are ranked in halves."""
 RANK_LATENCY = 2
 """From keys to a mask for each place in their order."""
 GATHER_LATENCY = 2
@@ -32,6 +33,8 @@ def least_latency(keys: int, count: int) -> int:
         return tree_depth(keys, 2)
     if keys <= MOST_COMPARED:
         return RANK_LATENCY + 1
+    if keys <= 2 * MOST_COMPARED:
+        return RANK_LATENCY + 1 + MERGE_LATENCY
     size = group_size(keys)
     groups = -(-keys // size)
     merging = MERGE_LATENCY * (min(count, groups) - 1)

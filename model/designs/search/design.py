@@ -17,7 +17,6 @@ from ...rules.frame import Frame
 from ...rules.rule import SHORT
 from ...timing import (
     COLLECT_LATENCY,
-    DISTRIBUTED_DEPTH,
     FLIP_LATENCY,
     GUARD_TURNS,
     INGEST_LATENCY,
@@ -28,13 +27,13 @@ from ...timing import (
 )
 from ..design import Design
 from ..options import SearchOptions
-from .scan import MOST_NEAR, Scan
+from .scan import LOAD_LATENCY, MOST_NEAR, Scan
 from .schedule import CUT_LATENCY, MOST_BUFFERS, MOST_LATENCY, Schedule
 from .triage import Proofs
 
 NARROW = 16
 """The widest bus whose frames need no triage."""
-CORE_BUFFERS = 16
+CORE_BUFFERS = 64
 """The most frame buffers for each core on such a bus."""
 LONE_CORE_SLOTS = 4
 """The frames in a core whose results wait for no other core."""
@@ -44,6 +43,10 @@ SLOW_BUS = 24
 """The beats of a frame that take longer than most searches."""
 _QUICK_LOAD = 4
 """The parts of a frame that load in about the time of the shortest searches."""
+_MOST_SKIPPED = 8
+"""Higher magnitudes are rarely missing from a frame."""
+_SKIPPING = 64
+"""Each lane looks for each value that can be skipped. This many such tests pay for a core."""
 _LONGEST_SEARCH_BITS = 30
 # A search takes a clock for each check's pivot, and about this many to fill its pipeline.
 _SEARCH_OVERHEAD = 10
@@ -136,9 +139,17 @@ class Searching(Design, SearchOptions):
         return self.llrs_per_beat > NARROW
 
     @property
+    def nominal_slots(self) -> int:
+        return self.frame_buffers or self.engine.buffers[self.wide]
+
+    @property
     def slots(self) -> int:
         if self.max_latency is None:
-            return self.frame_buffers or self.engine.buffers[self.wide]
+            usual, used = self.nominal_slots, self.engine.buffers_for(self.beats)
+            if self.frame_buffers or self.wide:
+                return usual
+            # A pool shares its buffers; and under a deadline more would only add to the latency.
+            return min(usual, used) if self.max_cycles or self.cores > 2 else used
         # A frame is given back a clock after its word, and the input waits if all are taken.
         return max(LONE_CORE_SLOTS, 1 << (-(-(self.max_latency + 1) // self.beats)).bit_length())
 
@@ -169,11 +180,14 @@ class Searching(Design, SearchOptions):
     @cached_property
     def scan(self) -> Scan:
         """Parts of four beats pay where searches are short, and enough frames can wait for them."""
-        n, ahead = self.code.n, self.core_slots > 2
+        n, bus = self.code.n, min(self.code.n, self.llrs_per_beat)
         quick = self._hurried and self.beats > 2 * _QUICK_LOAD and self.slots > LONE_CORE_SLOTS
         lanes = n if self.wide else (4 if quick else 2) * self.llrs_per_beat
-        afar = self.wide and ahead and self.cores * n > MOST_NEAR
-        return Scan(n=n, lanes=lanes, loads_ahead=ahead, afar=afar)
+        # A large pool's cores load in one clock, from the frame that the backlog holds out to all.
+        afar = self.wide and self.cores * n > MOST_NEAR
+        ahead = self.core_slots > 2 and not afar
+        skipped = min(_MOST_SKIPPED, _SKIPPING * self.cores // bus, self.rule.max_magnitude)
+        return Scan(n=n, lanes=lanes, loads_ahead=ahead, afar=afar, skipped=skipped * self._hurried)
 
     def arrivals(self, magnitudes: Sequence[int]) -> list[int]:
         """For each rank's magnitude, the clock on which its column reaches the engine."""
@@ -218,15 +232,20 @@ class Searching(Design, SearchOptions):
         return self.engine.corrects(self.arrivals([1] * self.code.n), deadline)
 
     @property
+    def sieved(self) -> int:
+        """From a frame's last magnitudes until its word and its job have passed the sieve."""
+        return SYNDROME_LATENCY + (triage_latency(self.code.n) if any(self.triage) else self.wide)
+
+    @property
     def _to_queues(self) -> int:
-        """From a frame's last beat until its word and its job have passed the sieve."""
-        triage = triage_latency(self.code.n) if any(self.triage) else self.wide
-        return INGEST_LATENCY + SYNDROME_LATENCY + triage
+        return INGEST_LATENCY + self.sieved
 
     @property
     def _to_search(self) -> int:
         """From a frame's last beat until its search starts, if nothing is in its way."""
-        waiting = queue_latency(DISTRIBUTED_DEPTH + 1) + self.scan.afar
+        # The least --max-latency must not depend on the buffers, which follow from it.
+        depth = MOST_BUFFERS if self.max_latency else self.capacity
+        waiting = queue_latency(depth) + self.scan.afar + 1
         return self._to_queues + waiting + self.scan.loading + 1
 
     @property
@@ -272,7 +291,7 @@ class Searching(Design, SearchOptions):
         if (latency := self.max_latency) is None:
             return None
         # Results outlive their words while they drain from the cores.
-        draining = (self.cores * self.core_slots + 1) * self._period(1)
+        draining = (self.cores * self.core_slots + LOAD_LATENCY + 1) * self._period(1)
         return Schedule(
             numbered=self._to_queues,
             cut_off=latency - (CUT_LATENCY + self.idle_latency(1) - self._to_search),

@@ -11,10 +11,10 @@ MOST_SCANNED = 24
 MOST_NEAR = 384
 """The most positions, in all cores on a wide bus, that lie near their engines. Sixteen cores of
 ``MOST_SCANNED`` are within it."""
-FAR_LATENCY = 4
+FAR_LATENCY = 3
 """The clocks that a search takes longer beyond that."""
 LOAD_LATENCY = 3
-"""Clocks from dealing a frame to its first part. A scanner draws the register in front of it away
+"""Clocks from reading a frame to its first part. A scanner draws the register in front of it away
 from the slow block RAM, so it gets a second."""
 
 
@@ -25,12 +25,14 @@ class Scan:
     Attributes:
         loads_ahead: There is room for a second frame, which loads during a search.
         afar: The magnitudes lie too far from the engine for a clock to reach both.
+        skipped: So many of the lowest values cost no clock if no position has them.
     """
 
     n: int
     lanes: int
     loads_ahead: bool
     afar: bool
+    skipped: int = 0
 
     @property
     def parts(self) -> int:
@@ -39,7 +41,7 @@ class Scan:
 
     @property
     def loading(self) -> int:
-        """From dealing a frame to a core, until its search can start."""
+        """From reading a frame for a core, until its search can start."""
         return LOAD_LATENCY + self.parts + self.loads_ahead
 
     @property
@@ -54,6 +56,7 @@ class Scan:
 
     def arrivals(self, magnitudes: Sequence[int]) -> list[int]:
         """For each rank's magnitude, the clock on which its column reaches the engine. It spends a
-        clock on each rank, and one on each magnitude that no position has."""
-        steps = (max(1, later - earlier) for earlier, later in pairwise([-1, *magnitudes]))
+        clock on each rank, and one on each magnitude that no position has, unless it is skipped."""
+        pairs = pairwise([-1, *magnitudes])
+        steps = (max(1, later - max(earlier, self.skipped - 1)) for earlier, later in pairs)
         return [FIRST_COLUMN + self.latency - 1 + clocks for clocks in accumulate(steps)]

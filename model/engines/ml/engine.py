@@ -15,7 +15,8 @@ from ..cycle import Clock, Cycle
 from ..engine import lone_rank
 from .certainty import sure_to_correct
 from .early import early_hit, is_clear
-from .enumeration import Enumeration, Step
+from .enumeration import Guess, Step
+from .screen import Outlook, Screened, Unscreened
 from .sizes import EARLY_LATENCY, FETCH_LATENCY, MlSizes
 
 
@@ -44,8 +45,9 @@ class _Best(NamedTuple):
 def _early(sizes: MlSizes, frame: Frame, came: Sequence[int]) -> tuple[Pattern | None, float]:
     """The winner, if it is known in front of the elimination, and the clock on which it shows."""
     lone = lone_rank(frame, sizes.lone_ranks)
-    if lone and is_clear(sizes, frame, lone, sizes.distance - 2):
-        return (lone,), came[lone - 1] + 1
+    last = max(lone, (frame.zeros + 1) * (sizes.rule.gap > 0))  # The first column that can show it.
+    if lone and is_clear(sizes, frame, last, sizes.distance - 2):
+        return (lone,), came[last - 1] + 1
     hit = early_hit(sizes, frame)
     return hit, came[hit[-1] - 1] + EARLY_LATENCY if hit else inf
 
@@ -59,7 +61,7 @@ def engine_clocks(sizes: MlSizes, frame: Frame, came: Sequence[int]) -> Iterator
     early, early_clock = _early(sizes, frame, came)
     solved = came[max(elimination.solved_at or 0, 1) - 1] + sizes.elimination_latency + 2
 
-    enumeration = Enumeration(most, sizes.checkers)
+    source = (Screened if sizes.screened_steps else Unscreened)(sizes, frame, elimination)
     # The steps on their way, newest first, and the candidates that they have become.
     length = FETCH_LATENCY + sizes.result_latency
     steps = deque([Step()] * length, length)
@@ -69,8 +71,12 @@ def engine_clocks(sizes: MlSizes, frame: Frame, came: Sequence[int]) -> Iterator
     # No guess from here on can pass the guard; and whether the best failed it too, clocks ago.
     guard, hopeless = rule.at_length(len(frame.hard)).guard, False
     failing = deque([False] * (sizes.refusal_latency + 2), sizes.refusal_latency + 2)
-    for clock, step in zip(count(), enumeration.steps(), strict=False):
-        steps.appendleft(step)
+
+    def slack(guess: Guess) -> float:
+        return threshold - sum(magnitudes[free[each]] for each in guess)
+
+    for clock in count():
+        steps.appendleft(source.step())
         fetched, leaving = steps[FETCH_LATENCY], steps[-1]
         guesses = [tuple(free[i] for i in each) for each in fetched.guesses]
         guesses += [()] * (clock == solved)
@@ -102,12 +108,8 @@ def engine_clocks(sizes: MlSizes, frame: Frame, came: Sequence[int]) -> Iterator
         )
         failing.append(bool(guard and hopeless and not guard.passes(best.pattern or ())))
         done = leaving.final or (settled and not pairs) or failing[0]
-        least = sum(
-            frame.metric(each) + settling.bounds[1] * (len(each) == 2) for each in guesses[:1]
-        )
-        enumeration.heed(fetched, bool(fetched.guesses) and least >= threshold, known)
-        enumeration.larger, enumeration.solved = settled and pairs, clock + 1 >= solved
-        enumeration.complete = seen == len(came)
+        next_clock = settled and pairs, clock + 1 >= solved, seen == len(came)
+        source.heed(Outlook(slack, settling.bounds[1], known, *next_clock))
 
         arrived = bisect_right(came, clock - 1)
         for pattern in weighing[-1]:

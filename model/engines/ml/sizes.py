@@ -17,6 +17,13 @@ MOST_EARLY = 4
 """The lowest ranks that early hits combine. More settle few more frames."""
 EARLY_LATENCY = 2
 """Clocks from a column to an early hit."""
+SCREEN_PAIRS = 4
+"""The pairs of rows by which the screen judges a guess. About one in thirty then passes."""
+SCREEN_LATENCY = FETCH_LATENCY + 3
+"""Clocks from the enumerator's naming a guess to the screen's passing it on."""
+_MOST_SCREENED_STEPS, _MOST_SCREENED = 8, 32
+_LEAST_SCREENED_CHECKS, _LEAST_SCREENED_GUESSES = 14, 10_000
+_DEEP_BUFFERS, _FEW_BUFFERS = 64, 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +57,27 @@ class MlSizes(Engine, ABC):
     @property
     def most_guesses(self) -> int:
         return sum(comb(self.most_free, size) for size in range(self.guess_places + 1))
+
+    @property
+    def screened_steps(self) -> int:
+        """The clocks' worth of guesses that the screen looks at in one; 0 if there is no screen.
+        Long searches need many checks and many guesses, and a slow bus has time for them."""
+        long = self.rule.p >= _LEAST_SCREENED_CHECKS and self.most_guesses > _LEAST_SCREENED_GUESSES
+        steps = min(_MOST_SCREENED_STEPS, _MOST_SCREENED // self.checkers)
+        return steps * (long and self.guess_places > 1 and self.hurried)
+
+    @property
+    def lanes(self) -> int:
+        """The guesses that the enumerator names in a clock."""
+        return self.checkers * max(1, self.screened_steps)
+
+    def buffers_for(self, beats: int) -> int:
+        """A screen comes with rare searches that are worth many frames. If even the longest is
+        worth few, and the bus is slow, half as many do as well."""
+        usual = self.buffers[0]
+        if self.screened_steps:
+            return _DEEP_BUFFERS
+        return usual if self.hurried or self.most_guesses > usual * beats else _FEW_BUFFERS
 
     @property
     def bounded_ranks(self) -> int:

@@ -1,4 +1,4 @@
-"""The queue and the ROM alone."""
+"""The queue, the delays and the ROM alone."""
 
 import subprocess
 from importlib.resources import files
@@ -10,12 +10,12 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from orbgrand.hw.blocks.storage import Queue, rom
+from orbgrand.hw.blocks.storage import Queue, block_delay, lut_delay, rom
 from orbgrand.hw.emit.netlist import to_verilog
 from orbgrand.model.timing import DISTRIBUTED_DEPTH, queue_latency
 from orbgrand.synth import tools
 from support import needs_icarus
-from support.stage import stream_through
+from support.stage import from_clock, stream_through
 
 JOB = StructLayout({"syndrome": 6, "slot": 2, "core": 1})
 
@@ -58,6 +58,33 @@ def test_an_entry_shows_after_its_latency_or_as_soon_as_the_one_before_has_left(
             due += [clock] * int(comes)
 
     run_stage(lambda: Queue(4, depth=depth, always_ready=True), script())
+
+
+class Delay(wiring.Component):
+    i: In(9)
+    o: Out(9)
+
+    def __init__(self, through, clocks):
+        self.through, self.clocks = through, clocks
+        super().__init__()
+
+    def elaborate(self, platform):
+        m = Module()
+        m.d.comb += self.o.eq(self.through(m, self.i, self.clocks, "line"))
+        return m
+
+
+@pytest.mark.parametrize("through", [lut_delay, block_delay])
+@pytest.mark.parametrize("clocks", [4, 5, 8, 9, 16, 17, 18, 19, 21, 32, 34, 35])
+def test_a_delay_in_ram_takes_its_clocks_exactly(run_stage, through, clocks):
+    values = np.random.default_rng(0).integers(0, 512, 3 * clocks).tolist()
+
+    def script():
+        for clock, value in enumerate(values):
+            seen = yield {"i": value}
+            assert clock < clocks or seen["o"] == values[clock - clocks]
+
+    run_stage(lambda: Delay(through, clocks), script(), only_while={"o": from_clock(clocks)})
 
 
 class Table(wiring.Component):

@@ -77,9 +77,9 @@ def test_a_pool_that_lies_afar_keeps_its_clocks_too(monkeypatch):
 
 @pytest.mark.parametrize("gap", [0, 1])
 def test_a_lone_search_that_is_cut_leaves_its_best_word_just_in_time(gap):
-    config = punctual(GOLAY, 32, min_gap=gap)
+    config = punctual(GOLAY, 24, min_gap=gap)
     frames = np.random.default_rng(0).choice([-9, 9], (20, 24))
-    slow = next(each for each in frames if len([*search_cycles(config, each)]) > 80)
+    slow = next(each for each in frames if len([*search_cycles(config, each)]) > 72)
     seen = record_amaranth(Decoder(config), [packet(config, slow)], Traffic(), 500)
     [(clock, _, user, _)] = seen.outputs
     assert user & 7 == status(found=1, late=1)

@@ -81,7 +81,7 @@ NEEDS = [
     ("--list-size", "a list"),
     ("--column-code", "--product"),
     ("--iterations", "--product"),
-    ("more than 16 frame buffers", "more than 16 LLRs a beat"),
+    ("more than 64 frame buffers", "more than 16 LLRs a beat"),
 ]
 DOES_NOT_TAKE = [
     ("--margin", "--soft-output"),
@@ -132,7 +132,7 @@ VALUES = {
     "--cores": [1, 2, 3],
     "--llr-bits": [2, 3, 8],
     "--llrs-per-beat": [1, 2, 4, 16, 32, 32, 64],
-    "--frame-buffers": [2, 4, 16, 32, 64],
+    "--frame-buffers": [2, 4, 16, 64, 128],
     "--programmable": [True],
     "--emit": ["word", "message", "message"],
     "--inline-status": [True],
@@ -190,7 +190,7 @@ def terms(design, checks):
         ("--checkers above 1", "--checkers", design.get("--checkers", 1) > 1),
         ("--cores above 1", "--cores", design.get("--cores", 1) > 1),
         ("a p that is not their count", "--constraints", rows and p not in (None, len(rows))),
-        ("more than 16 frame buffers", "--frame-buffers", design.get("--frame-buffers", 0) > 16),
+        ("more than 64 frame buffers", "--frame-buffers", design.get("--frame-buffers", 0) > 64),
         ("a code of one length", "--variable-length", not checks.coset),
         ("more than 8 LLRs a beat", "--llrs-per-beat", design.get("--llrs-per-beat", 0) > 8),
         ("more than 16 LLRs a beat", "--llrs-per-beat", design.get("--llrs-per-beat", 0) > 16),

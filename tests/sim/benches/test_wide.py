@@ -76,4 +76,4 @@ def test_the_latency_bounds_hold_with_soft_output_and_messages():
 @pytest.mark.parametrize("metric", ["logistic", "ml"])
 def test_deep_buffers_need_a_wide_bus(metric):
     with pytest.raises(InputError, match="lower --frame-buffers, or raise --llrs-per-beat"):
-        Config(ZERO_COLUMN, metric=metric, frame_buffers=32)
+        Config(ZERO_COLUMN, metric=metric, frame_buffers=128)

@@ -69,7 +69,7 @@ class ProductDecoder(Circuit):
         framing, layouts = input_framing(design, slots=design.capacity), BlockLayouts(design)
         m.submodules.ingest = ingest = Ingest(framing, capacity=design.capacity)
         turn, llrs, priors, bits = layouts.turn, layouts.llrs, layouts.priors, design.rule.llr_bits
-        siso = Siso(design.sizes, form=partial(as_prior, bits=bits), bits=bits + 1)
+        siso = Siso(design.sizes, form=partial(as_prior, bits=bits), bits=bits + 1, asic=self._asic)
         loader = Loader(design, beat=framing.beat, row=llrs, ticket=layouts.ticket)
         feeder = Feeder(design, row=llrs, priors=priors, turn=turn, line=siso.i.payload.shape())
         convergence = Convergence(design, turn=turn, stored=priors, verdict=layouts.verdict)

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Iterable
 from typing import Any
 
-from amaranth import Cat, Const, Module, Signal, Value
+from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
@@ -55,7 +55,7 @@ class Checkers(wiring.Component):
             return self._stored(ram(m, name, write=write, read=rank))
 
         def added(entries: list[Any], name: str) -> Any:
-            return register(m, xor_all([Const(0, 1), *(x.column for x in entries)]), name)
+            return register(m, xor_all(x.column for x in entries), name)
 
         def summed(magnitudes: Iterable[Value]) -> Value:
             return tree(operator.add, magnitudes)[: self._metric]

@@ -1,5 +1,6 @@
 """The stages that bring a frame to an engine, each alone."""
 
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -12,10 +13,10 @@ from orbgrand.hw.designs.search.layouts import CoreLayouts, feed
 from orbgrand.hw.designs.search.scanner import Scanner
 from orbgrand.hw.designs.search.sieve import Joiner
 from orbgrand.hw.front.framing import Framing
-from orbgrand.model import Config
+from orbgrand.model import Config, gf2
 from orbgrand.model.config import design_of
-from orbgrand.model.designs.search.scan import FAR_LATENCY, LOAD_LATENCY, Scan
-from orbgrand.model.timing import FIRST_COLUMN
+from orbgrand.model.designs.search.scan import LOAD_LATENCY, Scan
+from orbgrand.model.timing import FIRST_COLUMN, queue_latency
 from support import random_code
 from support.stage import fields, from_clock
 
@@ -24,17 +25,18 @@ def parts_of(magnitudes, lanes):
     return np.resize(np.append(magnitudes, [7] * lanes), (-(-len(magnitudes) // lanes), lanes))
 
 
-def scanner(design, afar=False):
-    core, scan = CoreLayouts(design), design.scan
+def scanner(design, scan):
+    core = CoreLayouts(design)
     payloads = {"job": core.job, "position": core.engine.columns.ranked_position}
-    kind = FarScanner if afar else Scanner
+    kind = FarScanner if scan.afar else Scanner
     return lambda: kind(core.framing, **payloads, group=scan.group, loads_ahead=scan.loads_ahead)
 
 
-def loading(frame, lanes, syndrome):
-    parts = parts_of(frame, lanes).tolist()
+def loading(frame, scan, syndrome):
+    parts = parts_of(frame, scan.lanes).tolist()
+    payload = {"syndrome": syndrome, "present": gf2.pack(np.isin(range(scan.skipped), frame))}
     for index, part in enumerate(parts, 1):
-        job = {"jobs_valid": index == len(parts), "jobs_payload": {"syndrome": syndrome}}
+        job = {"jobs_valid": index == len(parts), "jobs_payload": payload}
         yield {"parts_valid": 1, "parts_payload": {"magnitudes": part}} | job
     yield {"parts_valid": 0, "jobs_valid": 0}
 
@@ -57,40 +59,44 @@ def test_the_scanner_names_every_position_by_magnitude_and_by_place(
     options = {"llrs_per_beat": lanes, "llr_bits": 4, "frame_buffers": buffers}
     design = design_of(Config(random_code(n, min(7, n - 2)), metric="ml", **options))
     rng, scan = np.random.default_rng(4), design.scan
+    scan = replace(scan, afar=True, loads_ahead=False) if afar else scan
     frames = [rng.integers(0, 8, n), np.full(n, 7), np.zeros(n, int), rng.choice([1, 6], n)]
 
     def script():
         for syndrome, frame in enumerate(frames):
-            yield from loading(frame, scan.lanes, syndrome)
+            yield from loading(frame, scan, syndrome)
+            for _ in range(syndrome):  # An offer that is not taken at once.
+                yield {}
             while not (seen := (yield {"o_ready": 1, "ranks": n}))["o_valid"]:
                 assert not seen["positions_valid"]
             assert seen["o_payload"].syndrome == syndrome
-            named = []
+            named = {}
             # An empty value costs a clock, and a frame has at most seven.
-            for _ in range(n + 7 + scan.latency + FAR_LATENCY * afar):
+            for clock in range(n + 7 + scan.latency):
                 seen = yield {"running": 1, "o_ready": 0}
-                named += [fields(seen["positions_payload"])] * seen["positions_valid"]
-            assert named == ranked(frame)
+                if seen["positions_valid"]:
+                    named[clock + FIRST_COLUMN] = fields(seen["positions_payload"])
+            assert [*named.values()] == ranked(frame) and [*named] == scan.arrivals(sorted(frame))
             yield {"finish": 1}
             yield {"finish": 0, "running": 0}
 
-    run_stage(scanner(design, afar), script(), only_while={"gap": "running"})
+    run_stage(scanner(design, scan), script(), only_while={"gap": "running"})
 
 
 def test_the_scanner_loads_a_frame_during_a_search_and_tells_of_each_gap_up_to_its_ranks(run_stage):
     design = design_of(
-        Config(random_code(37, 7), llrs_per_beat=4, llr_bits=4, metric="llr", max_weight=9)
+        Config(random_code(37, 7), llrs_per_beat=16, llr_bits=4, metric="llr", max_weight=9)
     )
+    assert design.scan.skipped == 4
     frames = np.random.default_rng(2).integers(0, 8, (8, 37)) | [[0], [1], [2], [3]] * 2
+    frames[3:6] |= 4
 
     def script():
-        yield from loading(frames[0], design.scan.lanes, 0)
+        yield from loading(frames[0], design.scan, 0)
         for number, frame in enumerate(frames):
             seen = yield {"o_ready": 1, "ranks": 9, "running": 0, "finish": 0}
             assert seen["o_valid"] and seen["o_payload"].syndrome == number
-            following = chain(
-                [{}], loading(frames[(number + 1) % 8], design.scan.lanes, number + 1)
-            )
+            following = chain([{}], loading(frames[(number + 1) % 8], design.scan, number + 1))
             named, gaps = {}, []
             for clock in range(20):
                 state = {"running": 1, "o_ready": 0, "finish": clock == 19}
@@ -103,7 +109,7 @@ def test_the_scanner_loads_a_frame_during_a_search_and_tells_of_each_gap_up_to_i
             clocks = range(max(named) - FIRST_COLUMN)
             assert gaps == [each for each in clocks if each + FIRST_COLUMN not in named]
 
-    run_stage(scanner(design), script(), only_while={"gap": "running"})
+    run_stage(scanner(design, design.scan), script(), only_while={"gap": "running"})
 
 
 @pytest.mark.parametrize(("n", "beats"), [(4, 2), (7, 2), (19, 2), (22, 2), (37, 4), (48, 4)])
@@ -166,7 +172,7 @@ def test_the_backlog_deals_round_a_core_that_is_busy(run_stage):
             inputs["i_payload"] = {"slot": slot, "syndrome": 10 + slot}
             # Core 0 never starts on its frame.
             seen = yield inputs | {"cores_1_emptied": clock % 8 == 7}
-            due[clock + LOAD_LATENCY] = seen["dealt_valid"] * seen["dealt_payload"]
+            due[clock] = seen["dealt_valid"] * seen["dealt_payload"]
             for core, each in enumerate(loaded):
                 assert seen[f"cores_{core}_parts_valid"] == due.get(clock, 0) >> core & 1
                 job, beat = seen[f"cores_{core}_jobs_payload"], seen[f"cores_{core}_parts_payload"]
@@ -188,9 +194,12 @@ def test_the_backlog_sends_a_frame_in_parts_and_its_job_with_the_last(run_stage)
             inputs = {"parts_valid": clock < 18, "i_valid": clock in np.multiply(jobs, 3) + 2}
             inputs["parts_payload"] = {"slot": slot, "index": index}
             inputs["parts_payload"]["magnitudes"] = frames[slot][index]
-            inputs |= {"i_payload": {"slot": slot, "syndrome": 10 + slot}, "cores_1_emptied": 1}
+            inputs |= {
+                "i_payload": {"slot": slot, "syndrome": 10 + slot},
+                "cores_1_emptied": clock % 7 == 0,
+            }
             seen = yield inputs | {"cores_0_emptied": clock % 9 == 0}
-            dealt += [(clock + LOAD_LATENCY, seen["dealt_payload"] >> 1)] * seen["dealt_valid"]
+            dealt += [(clock, seen["dealt_payload"] >> 1)] * seen["dealt_valid"]
             for core in range(2):
                 part, job = (seen[f"cores_{core}_{name}_payload"] for name in ("parts", "jobs"))
                 if seen[f"cores_{core}_parts_valid"]:
@@ -202,3 +211,23 @@ def test_the_backlog_sends_a_frame_in_parts_and_its_job_with_the_last(run_stage)
         assert ends == [(first + 2, core, 10 + job) for job, (first, core) in turns]
 
     run_stage(lambda: backlog(framing, inner), script())
+
+
+def test_the_backlog_has_a_frame_ready_for_a_core_that_empties(run_stage):
+    """Of six frames, the cores take two at once and the others as they empty."""
+    framing = Framing(n=22, lanes=32, magnitude=3, slots=8)
+    inner, emptied = Framing(n=22, lanes=22, magnitude=3, slots=8), {20: 1, 21: 0, 26: 0, 40: 1}
+
+    def script():
+        dealt = []
+        for clock in range(45):
+            inputs = {"i_valid": clock < 6, "i_payload": {"syndrome": clock}}
+            seen = yield inputs | {f"cores_{i}_emptied": emptied.get(clock) == i for i in range(2)}
+            jobs = (i for i in range(2) if seen[f"cores_{i}_jobs_valid"])
+            dealt += [(clock, i, seen[f"cores_{i}_jobs_payload"].syndrome) for i in jobs]
+        first = queue_latency() + 1 + LOAD_LATENCY
+        turns = [(first, 0), (first + 1, 1), *((at + 2, core) for at, core in emptied.items())]
+        assert dealt == [(*turn, job) for job, turn in enumerate(turns)]
+
+    unwritten = {f"cores_{i}_parts_payload": lambda seen: False for i in range(2)}
+    run_stage(lambda: backlog(framing, inner), script(), only_while=unwritten)

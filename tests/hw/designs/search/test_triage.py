@@ -1,5 +1,7 @@
 """Triage alone, against the rule that the architecture page gives for it."""
 
+from collections import defaultdict
+
 import numpy as np
 import pytest
 
@@ -87,21 +89,22 @@ def test_it_settles_the_certain_frames_and_passes_the_others_on(run_stage, case)
     config, rng = Config(load_code(spec), llrs_per_beat=LANES, **options), np.random.default_rng(0)
     code, gap = config.code, rule_of(config).gap
     latency = triage_latency(code.n) if ranks or share else 1
-    inputs, expected, parts, kinds, clock = {}, {}, {}, set(), 0
+    inputs, expected, parts, kinds, clock = defaultdict(dict), {}, {}, set(), 0
 
     for slot, (magnitudes, wrong) in enumerate(frames_of(code.n, distance, rng)):
         sent = gf2.pack(code.encode(rng.integers(0, 2, code.k)))
         hard = sent ^ sum(1 << position for position in wrong)
         padded = np.pad(magnitudes, (0, -code.n % LANES), constant_values=31)
-        for beat in padded.reshape(-1, LANES).tolist():
+        for index, beat in enumerate(padded.reshape(-1, LANES).tolist()):
             clock += 1 + (rng.random() < 0.2)
             given = {"beats_valid": 1, "beats_payload": {"magnitudes": beat, "slot": slot}}
-            inputs[clock] = inputs.get(clock, {}) | given
+            given["beats_payload"]["last"] = index == (code.n - 1) // LANES
+            inputs[clock] |= given
         came, searched = clock + SYNDROME_LATENCY, bool(wrong or gap)
         word = {"hard": hard, "misframed": 0, "muted": 0, "searched": searched, "weight": 0}
         job = {"syndrome": gf2.combine(config.checks.columns, hard), "slot": slot}
-        inputs[came] = {"words_valid": 1, "words_payload": word}
         inputs[came] |= {"jobs_valid": searched, "jobs_payload": job}
+        inputs[came + latency] |= {"words_valid": 1, "words_payload": word}
         parts[came + 1] = {"magnitudes": magnitudes.tolist(), "slot": slot}
 
         certain = searched and is_certain(magnitudes, wrong, ranks, distance, share, gap)

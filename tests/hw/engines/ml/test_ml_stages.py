@@ -39,7 +39,7 @@ def threshold_of(core):
 
 
 def enumerator(core, design):
-    return Enumerator(step=core.step, verdict=core.verdict, threshold=threshold_of(core))
+    return Enumerator(step=core.step, verdict=core.verdict)
 
 
 def minimum(core, design):
@@ -97,24 +97,17 @@ def test_the_enumerator_names_every_guess_below_the_threshold_once_and_in_order_
         return own(guess) < (PAIR_THRESHOLD if len(guess) == 2 else THRESHOLD) + strict
 
     def script():
-        verdicts, named, prefix, threshold = (
-            [{}] * FETCH,
-            [],
-            [],
-            {"metric": THRESHOLD, "pair": PAIR_THRESHOLD},
-        )
-        threshold["strict"] = strict
+        verdicts, named, prefix = [{"verdict": {}}] * FETCH, [], []
         while True:
-            inputs = {"known": 15, "solved": 1, "threshold": threshold, "larger": len(named) > 13}
-            step = fields((yield inputs | {"verdict": verdicts.pop(0)})["o"])
+            inputs = {"known": 15, "solved": 1, "larger": len(named) > 13}
+            step = fields((yield inputs | verdicts.pop(0))["o"])
             if step["final"]:
                 break
             if step["extends"]:
                 prefix = [*prefix * (not step["restarts"]), step["names"][0]]
             guesses = [(*prefix, step["names"][i]) for i in range(step["valid"].bit_length())]
             verdict = {"opens": step["opens"], "valid": bool(guesses), "name": step["names"][0]}
-            verdict["pair"] = step["used"] == 1
-            verdicts.append(verdict | {"own": own(guesses[0]) if guesses else 0})
+            verdicts.append({"verdict": verdict, "heavy": not all(map(is_light, guesses[:1]))})
             named += guesses
         every = (each for size in range(1, 6) for each in combinations(magnitudes, size))
         light = [*filter(is_light, every)]

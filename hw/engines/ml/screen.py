@@ -1,0 +1,187 @@
+"""Discards most larger guesses in front of the checkers, for a few LUTs each."""
+
+from typing import Any
+
+from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value, signed
+from amaranth.lib import wiring
+from amaranth.lib.data import ArrayLayout, StructLayout
+from amaranth.lib.wiring import In, Out
+
+from ....model.engines.ml.sizes import FETCH_LATENCY, SCREEN_PAIRS
+from ...blocks.logic import (
+    bits_for,
+    chunks,
+    delay,
+    encode,
+    greater,
+    register,
+    select,
+    several,
+    split_first,
+    wire,
+)
+from ...blocks.storage import ram
+from ...blocks.streams import copy_fields, flow
+from .links import reaches
+
+_ROWS = 2 * SCREEN_PAIRS
+
+
+def _at_least(bits: list[Value], count: int) -> Value:
+    if not 0 < count <= len(bits):
+        return Const(count <= 0)
+    return Mux(bits[0], _at_least(bits[1:], count - 1), _at_least(bits[1:], count))
+
+
+class NoScreen(wiring.Component):
+    """Stands between the enumerator and the checkers, and passes all on: each step, the count of
+    free ranks that ``came``, the verdict of what is ``checked``, and that singles are
+    ``settled``."""
+
+    def __init__(
+        self,
+        *,
+        column: StructLayout,
+        wide: StructLayout,
+        step: StructLayout,
+        verdict: StructLayout,
+        threshold: StructLayout,
+        names: int,
+    ) -> None:
+        self._names, self._lanes = names, wide["valid"].width
+        ports = {
+            "columns": In(flow(column)),
+            "target": In(column["column"].width),
+            "threshold": In(threshold),
+            "settled": In(1),
+            "came": In(verdict["name"].width),
+            "checked": In(verdict),
+            "i": In(wide),
+            "known": Out(verdict["name"].width),
+            "larger": Out(1),
+            "verdict": Out(verdict),
+            "heavy": Out(1),
+            "waits": Out(1),
+            "o": Out(step),
+        }
+        super().__init__(ports)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        verdict = self.checked
+        metric, pair = (reaches(verdict.own, self.threshold, name) for name in ("metric", "pair"))
+        m.d.comb += [self.o.eq(self.i), self.verdict.eq(verdict)]
+        m.d.comb += self.heavy.eq(metric | verdict.pair & pair)
+        m.d.comb += [self.known.eq(self.came), self.larger.eq(self.settled)]
+        return m
+
+
+class Screen(NoScreen):
+    """The pivots of the last rows come last, so they are heavy, and a guess flips about half of
+    them. Each pair of those rows with a flip costs at least the lightest. A guess can win only if
+    that fits its *slack*: what its own magnitudes leave of the threshold.
+
+    So it needs only those rows of the free ``columns``, and one word of its table holds them for
+    all of a wide step. It gives the enumerator its ``verdict`` and what is ``known``, and passes
+    ``settled`` on as ``larger`` once that table is whole.
+
+    Single ranks go from ``i`` straight to ``o``. Of any other step, ``o`` has the parts with a
+    guess that can win, from ``SCREEN_LATENCY`` clocks later. For each part beyond one it ``waits``
+    a clock, and so must the enumerator.
+    """
+
+    def _entry(self, m: Module) -> Any:
+        """Two clocks after a step: the magnitude of its first name, and the rows of all.
+
+        A word is written when its last column has come. Once the single ranks are settled no later
+        one matters, and anything fills the words that are left.
+        """
+        column, lanes = self.columns.payload, self._lanes
+        closed, left = Signal(), Signal(signed(lanes.bit_length() + 1), init=lanes - 2)
+        name = Signal.like(self.known, name="name", init=(1 - lanes) % (1 << len(self.known)))
+        shifts = wire(m, Mux(closed, ~left[-1], column.free), "shifts")
+        m.d.sync += [closed.eq(closed | self.settled), name.eq(name + shifts)]
+        with m.If(closed & ~left[-1]):
+            m.d.sync += left.eq(left - 1)
+        with m.If(~closed & column.free):
+            m.d.sync += self.known.eq(self.known + 1)
+        m.d.comb += self.larger.eq(left[-1])
+
+        rows = [column.column[-_ROWS:]]
+        for lane in range(1, lanes):
+            rows.insert(0, register(m, rows[0], f"rows{lane}", enable=shifts))
+        magnitude = delay(m, column.magnitude, lanes - 1, "magnitude", enable=shifts)
+        layout = StructLayout({"magnitude": len(magnitude), "rows": ArrayLayout(_ROWS, lanes)})
+        bits = bits_for(self._names - 1)
+        write, read = (shifts, name[:bits], Cat(magnitude, rows)), self.i.names[0][:bits]
+        entry = ram(m, "table", write=write, read=read, read_enable=~self.waits, block=True)
+        return layout(register(m, entry, "entry", enable=~self.waits))
+
+    def _costs(self, m: Module) -> list[Value]:
+        """The least that each number of pairs costs; 0 if a loaded code has no such rows."""
+        column, came = self.columns.payload, Signal()
+        claims = wire(m, column.row[-_ROWS:].any() & ~came, "claims")
+        m.d.sync += came.eq(came | claims)
+        one = register(m, column.magnitude, "lightest", enable=claims, reset=True)
+        return [
+            Const(0),
+            one,
+            one.shift_left(1),
+            register(m, one + (one.shift_left(1)), "thrice"),
+            one.shift_left(2),
+        ]
+
+    def _judged(self, m: Module, entry: Any, costs: list[Value]) -> tuple[Any, Value]:
+        """A step, a clock short of ``SCREEN_LATENCY`` later, and the lanes that can win."""
+        wide, threshold = Signal.like(self.i, name="wide"), self.threshold
+        m.d.comb += [wide.eq(self.i), wide.valid.eq(Mux(self.i.used[0], self.i.valid, 0))]
+        early = delay(m, wide, FETCH_LATENCY - 1, "early", reset=True)
+        step = register(m, early, "step", reset=True)
+        prefix, spent = Signal(_ROWS), Signal.like(self.verdict.own, name="spent")
+        with m.If(early.extends):
+            m.d.sync += [
+                prefix.eq(Mux(early.restarts, self.target[-_ROWS:], prefix) ^ entry.rows[0]),
+                spent.eq(Mux(early.restarts, 0, spent) + entry.magnitude),
+            ]
+        own = wire(m, (spent + entry.magnitude)[: len(spent)], "own")
+        # Negative once it is used up.
+        slack = ~(Cat(0, own) - Cat(threshold.strict, threshold.metric))[1:]
+        slack = register(m, slack, "slack")
+        pair = register(m, (early.used == 1) & reaches(own, threshold, "pair"), "heavy_pair")
+        m.d.comb += [
+            self.verdict.eq(Cat(step.opens, step.valid[0], step.names[0])),
+            self.heavy.eq(slack[-1] | pair),
+        ]
+        fits = Cat(~slack[-1] & ~greater(m, cost, slack[:-1], "exceeds") for cost in costs)
+        fits = register(m, fits, "fits")
+        late, wins = register(m, step, "late", reset=True), []
+        for lane, rows in enumerate(entry.rows):
+            pairs = register(m, Cat(x.any() for x in chunks(prefix ^ rows, 2)), f"pairs{lane}")
+            least = Cat(_at_least([*pairs], count) for count in range(SCREEN_PAIRS + 1))
+            wins.append(late.valid[lane] & ~(register(m, least, f"flips{lane}") & ~fits).any())
+        return register(m, late, "judged", reset=True), Cat(wins)
+
+    def elaborate(self, platform: Any) -> Module:
+        m, front = Module(), Module()
+        m.submodules.front = EnableInserter(~self.waits)(front)
+        step, wins = self._judged(front, self._entry(m), self._costs(m))
+        out, checkers = self.o, len(self.o.valid)
+        fresh = Cat(part.any() for part in chunks(wins, checkers))
+        fresh = register(front, fresh, "fresh", reset=True)
+
+        later = Signal(len(fresh), reset_less=True)
+        parts = wire(m, Mux(self.waits, later, fresh), "parts")
+        first, rest = split_first(m, parts, "parts")
+        m.d.sync += [later.eq(rest), self.waits.eq(several(m, parts, "parts"))]
+        due = register(front, step, "due", reset=True)
+        skip = register(m, encode(first, range(0, self._lanes, checkers)), "skip")
+        lanes = zip(
+            register(m, first, "first", reset=True), chunks(due.valid, checkers), strict=True
+        )
+        valid = Cat(register(m, parts.any(), "passes", reset=True), select(lanes)[1:])
+        name = wire(m, due.names[0] + skip, "first_name")
+        m.d.comb += [*copy_fields(out, self.i), out.valid.eq(self.i.valid[0])]
+        with m.If(self.i.used[0]):
+            m.d.comb += [*copy_fields(out, due), out.valid.eq(valid), out.spent.eq(0)]
+            m.d.comb += [each.eq(name + i) for i, each in enumerate(out.names)]
+        return m
