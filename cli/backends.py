@@ -117,5 +117,5 @@ def portions(args: argparse.Namespace, config: Config, blocks: Blocks, *, stored
         return before_error(partial(_gathered, llrs=_RTL_LLRS), blocks)
     if args.port is not None or work > _SLOW_GUESSES:
         return (frame[None] for block in blocks for frame in block)
-    llrs = min(_MODEL_LLRS, config.code.n * _PORTION_GUESSES // work)
+    llrs = min(_MODEL_LLRS, config.code.n * _PORTION_GUESSES // max(1, work))
     return before_error(partial(_gathered, llrs=llrs), blocks) if stored else blocks

@@ -1,6 +1,6 @@
 """The gateware of each design: a room here, and a line in the table."""
 
-from ...model.designs import Chaser, Packets, Searching, Turbo
+from ...model.designs import DESIGNS
 from ...model.designs.design import Design
 from ..circuit import Circuit
 from .chase.decoder import ChaseDecoder
@@ -9,8 +9,8 @@ from .search.decoder import SearchingDecoder
 from .search.packets.decoder import PacketDecoder
 
 CIRCUITS: dict[type[Design], type[Circuit]] = {
-    Searching: SearchingDecoder,
-    Packets: PacketDecoder,
-    Chaser: ChaseDecoder,
-    Turbo: ProductDecoder,
+    DESIGNS["word", "ml"]: SearchingDecoder,
+    DESIGNS["packet", "ml"]: PacketDecoder,
+    DESIGNS["word", "chase"]: ChaseDecoder,
+    DESIGNS["product", "chase"]: ProductDecoder,
 }

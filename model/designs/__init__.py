@@ -8,8 +8,6 @@ from .design import Design
 from .search.design import Searching
 from .search.packets import Packets
 
-__all__ = ["DESIGNS", "Chaser", "Packets", "Searching", "Turbo"]
-
 DESIGNS: dict[tuple[str, str | None], type[Design]] = {
     **{("word", engine): Searching for engine in ENGINES},
     ("packet", "ml"): Packets,

@@ -13,10 +13,11 @@ from orbgrand.hw.engines.ml.indexer import Indexer
 from orbgrand.hw.engines.ml.links import indexer_layout, threshold_layout
 from orbgrand.hw.engines.ml.metric_unit import MetricUnit
 from orbgrand.hw.engines.ml.minimum import Minimum
+from orbgrand.hw.engines.ml.screen import Screen
 from orbgrand.hw.engines.ml.termination import Termination
 from orbgrand.model import Config, gf2, load_code
 from orbgrand.model.config import design_of
-from orbgrand.model.engines.ml.sizes import FETCH_LATENCY
+from orbgrand.model.engines.ml.sizes import FETCH_LATENCY, SCREEN_LATENCY
 from orbgrand.model.rules.guard import Guard
 from support import random_code
 from support.stage import fields, from_clock, held
@@ -432,3 +433,63 @@ def test_the_guard_stop_ends_a_search_once_neither_the_best_nor_a_guess_can_pass
         assert len(outcomes) == 4
 
     run_stage(stage(guard_stop, code, **options), script())
+
+
+@pytest.mark.parametrize(("checkers", "strict"), [(1, 0), (3, 1)])
+def test_the_screen_passes_just_the_parts_whose_pairs_of_rows_fit_the_slack(
+    run_stage, checkers, strict
+):
+    code, rng, known, lightest, limit = random_code(57, 16), np.random.default_rng(7), 30, 3, 21
+    lanes = design_of(Config(code, checkers=checkers)).engine.lanes
+    columns, target = rng.integers(1 << 16, size=known).tolist(), int(rng.integers(1 << 16))
+    magnitudes = sorted(rng.integers(4, 12, known).tolist())
+
+    def steps():
+        """Runs of pairs, and for each step the checkers' steps that must come of it."""
+        for second in range(0, 24, 3):
+            prefix = {"names": [second], "used": 1, "extends": 1, "restarts": 1}
+            yield prefix, [("prefix", second)]
+            for first in range(second + 1, known, lanes):
+                names = range(first, min(first + lanes, known))
+                slack = limit + strict - magnitudes[second] - magnitudes[first]
+                flips = (target ^ columns[second] ^ columns[name] for name in names)
+                pairs = [sum(bool(each >> row & 3) for row in (8, 10, 12, 14)) for each in flips]
+                parts = (slice(i, i + checkers) for i in range(0, len(names), checkers))
+                passed = [[*names[each]] for each in parts if lightest * min(pairs[each]) < slack]
+                yield {"names": [first], "used": 1, "valid": (1 << len(names)) - 1}, passed
+
+    def script():
+        threshold = {"metric": limit, "strict": strict}
+        yield {"hold": 0, "target": target, "threshold": threshold, "i": {}, "settled": 0}
+        for row, magnitude in (0, 1), (9, lightest), (15, 4):
+            yield {"columns_payload": {"row": 1 << row, "magnitude": magnitude}}
+        for column, magnitude in zip(columns, magnitudes, strict=True):
+            yield {"columns_payload": {"free": 1, "column": column, "magnitude": magnitude}}
+        seen = yield {"columns_payload": {}, "settled": 1, "i": {"names": [5], "valid": 1}}
+        assert (seen["o"].names[0], seen["o"].valid) == (5, 1)
+        while not seen["larger"]:  # These come too late to count.
+            seen = yield {"columns_payload": {"free": 1}, "settled": 0, "i": {}}
+        assert seen["known"] == known
+        came, waits = [], 0
+        for step, _ in [*steps(), *[({"used": 1}, [])] * SCREEN_LATENCY]:
+            while True:
+                seen = yield {"i": step}
+                out = fields(seen["o"])
+                came += [("prefix", out["names"][0])] * out["extends"]
+                came += [out["names"][: out["valid"].bit_length()]] * bool(out["valid"])
+                waits += seen["waits"]
+                if not seen["waits"]:
+                    break
+        assert came == [part for _, parts in steps() for part in parts]
+        assert waits == sum(len(parts[1:]) for _, parts in steps()) > 0
+        named = sum(step.get("valid", 0).bit_count() for step, _ in steps())
+        assert sum(len(part) for part in came if part[0] != "prefix") < 0.8 * named
+
+    def screen(core, design):
+        layouts = {"column": core.columns.eliminated, "wide": core.wide_step, "step": core.step}
+        layouts |= {"verdict": core.verdict, "threshold": threshold_of(core)}
+        return Screen(**layouts, names=design.most_free)
+
+    only_while = {"heavy verdict.name": "verdict.valid"}
+    only_while["o.names"] = lambda seen: seen["o"].valid or seen["o"].extends
+    run_stage(stage(screen, code, checkers=checkers), script(), only_while=only_while)
