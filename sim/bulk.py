@@ -28,11 +28,6 @@ def _compiled(config: Config) -> "Kernel":
     return kernel_of([config], counting=False)
 
 
-@lru_cache(maxsize=16)
-def _parts(config: Config) -> tuple[Config, Config]:
-    return cast(Product, format_of(config)).parts(config)
-
-
 def _in_time(config: Config, design: Design, frames: NDArray[np.int8]) -> DecodedFrames:
     """Only the cycle model knows where a deadline cuts, and it does no work past that clock."""
     words, tuser = (frames < 0).astype(np.uint8), np.full(len(frames), status(found=1), np.uint32)
@@ -49,7 +44,7 @@ def _blocks(config: Config, llrs: ArrayLike) -> DecodedFrames:
     from .kernels.product import decode_blocks
 
     product, top = cast(Product, format_of(config)), config.max_magnitude
-    code, (rows, columns) = product.code, _parts(config)
+    code, (rows, columns) = product.code, product.parts(config)
     blocks = np.atleast_2d(llr_bytes(llrs, code.n)).clip(-top, top)
     if config.max_cycles:
         done = product.iterate(config, blocks, partial(partial, _words))
@@ -104,8 +99,9 @@ def decode_frames(config: Config, llrs: ArrayLike) -> DecodedFrames:
 def decode_on_all_cores(config: Config, frames: NDArray[np.int8]) -> DecodedFrames:
     """The same, with many frames shared out among the processor's cores."""
     shares = min(len(frames), frames.size // _CHUNK_LLRS)
-    if min(shares, cores()) < 2:
+    if min(shares, cores()) < 2 or config.max_cycles:  # The cycle model is Python, on one core.
         return decode_frames(config, frames)
+    decode_frames(config, frames[:1])  # Or each thread would build the kernel.
     with Pool(cores()) as pool:
         parts = [pool.submit(decode_frames, config, x) for x in np.array_split(frames, shares)]
         fields = zip(*((x.words, x.tuser, x.extrinsic) for x in results_of(parts)), strict=True)

@@ -168,6 +168,22 @@ def several(m: Module, mask: Value, name: str) -> Value:
     return pinned(m, Cat(within, across) if len(groups) > 2 else within | across, name).any()
 
 
+def bit_by_bit(
+    m: Module, fresh: Value, name: str, *, moves: Any = 1, holds: Any = None
+) -> tuple[Signal, Signal, Signal]:
+    """One bit of a mask on each clock that ``moves``; that mask; and from a clock later, whether
+    more of it follow. If not, the ``fresh`` one is next. It forgets a mask on a reset, or where
+    ``holds`` is given, while that is low."""
+    later, reset = Signal(len(fresh), name=f"{name}_later", reset_less=True), holds is None
+    more = Signal(name=f"{name}_more", reset_less=not reset)
+    mask = wire(m, Mux(more, later, fresh), name)
+    first, rest = split_first(m, mask, name)
+    with m.If(moves):
+        m.d.sync += later.eq(rest)
+    m.d.sync += more.eq((1 if reset else holds) & Mux(moves, several(m, mask, name), more))
+    return first, mask, more
+
+
 def greater(m: Module, a: Value, b: Value | int, name: str) -> Signal:
     """``a > b`` as plain logic, which at a few bits is smaller and faster than a carry chain."""
     differs = wire(m, a ^ b, f"{name}_differs")

@@ -53,9 +53,9 @@ class SyndromeUnit(wiring.Component):
     def _hard(self, m: Module, complete: Value) -> Value:
         """The hard decision. That of one beat waits in one long delay, which fills a RAM better."""
         framing, signs = self._framing, self.i.payload.signs
-        by_beats = self._wait * (framing.beats == 1)
-        hard = framing.gathered(m, signs, self.i.valid, SYNDROME_LATENCY + by_beats, "hard")
-        return framing.relayed(m, hard[: framing.n], complete, self._wait - by_beats, "late_hard")
+        at_once = self._wait * (framing.beats == 1)
+        hard = framing.gathered(m, signs, self.i.valid, SYNDROME_LATENCY + at_once, "hard")
+        return framing.relayed(m, hard[: framing.n], complete, self._wait - at_once, "late_hard")
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -30,6 +30,7 @@ class Engine(ABC):
         shares_time: Whether its searches may be ended by their frames' age.
         programmable: Any code up to the rule's size may be loaded.
         hurried: Frames come so fast that ending their searches early is worth its logic.
+        frugal: So few frame buffers were asked for that memory must be dear.
     """
 
     name: ClassVar[str] = "solve"
@@ -39,6 +40,7 @@ class Engine(ABC):
     checkers: int = 1
     programmable: bool = False
     hurried: bool = True
+    frugal: bool = False
 
     @cached_property
     def distance(self) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Set
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from types import SimpleNamespace
 from typing import Any, TypeVar
 
@@ -25,6 +25,11 @@ T = TypeVar("T", bound=Any)
 
 Decoders = Callable[[Any], Callable[[Any], Any]]
 """From a configuration to a function that decodes frames as :func:`decode_frames` does."""
+
+
+def _across(rows: T, code: Code | None) -> T:
+    """The columns' rule or configuration, from that of the rows."""
+    return replace(rows, code=code, constraints=None, constraint_rows=None) if code else rows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,16 +69,10 @@ class Product(Word):
         yield from self.rule.advice()
         yield from self.columns.advice()
 
-    def _across(self, rows: T) -> T:
-        """The columns' rule or configuration, from that of the rows."""
-        if not self.column_code:
-            return rows
-        return replace(rows, code=self.column_code, constraints=None, constraint_rows=None)
-
     @cached_property
     def columns(self) -> Rule:
         """The rule of the columns."""
-        return self._across(self.rule)
+        return _across(self.rule, self.column_code)
 
     @cached_property
     def code(self) -> ProductCode:
@@ -104,11 +103,13 @@ class Product(Word):
         """Each is a pass over the rows, and one over the columns."""
         return self.iterations or DEFAULT_ITERATIONS
 
-    def parts(self, config: T) -> tuple[T, T]:
+    @classmethod
+    @lru_cache(maxsize=16)
+    def parts(cls, config: T) -> tuple[T, T]:
         """The configurations of a decoder of words for its rows, and of one for its columns."""
         words = {"product": False, "column_code": None, "iterations": None, "emit": "word"}
-        rows = replace(config, **words, **self.asks(config.code), metric=str(config.metric))
-        return rows, self._across(rows)
+        rows = replace(config, **words, **cls.asks(config.code), metric=str(config.metric))
+        return rows, _across(rows, config.column_code)
 
     def iterate(self, config: Any, llrs: ArrayLike, decoders: Decoders) -> DecodedBlocks:
         """Decode a row of whole-number LLRs for each block of a configuration."""

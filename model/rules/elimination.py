@@ -21,6 +21,7 @@ class Elimination:
 
     Attributes:
         free: The free ranks, rising.
+        rows: Each pivot's row, by its rank: the lowest that the pivots before it cannot clear.
         solved_at: The fewest ranks whose columns can meet the constraints, or ``None``.
     """
 
@@ -28,18 +29,20 @@ class Elimination:
         self._shift = redundancy
         self._syndrome_bits = (1 << redundancy) - 1
         self._reduced: dict[int, int] = {}
+        self.rows: dict[int, int] = {}
         constraint_bits = (1 << p) - 1
         pivots: dict[int, int] = {}
 
         def reduce(vector: int) -> int:
-            while pivot := pivots.get((vector & constraint_bits).bit_length()):
+            while pivot := pivots.get(vector & -vector):
                 vector ^= pivot
             return vector
 
         for rank, column in enumerate(frame.columns[1:], 1):
             vector = reduce(column | 1 << (redundancy + rank))
             if vector & constraint_bits:
-                pivots[(vector & constraint_bits).bit_length()] = vector
+                pivots[lowest := vector & -vector] = vector
+                self.rows[rank] = lowest.bit_length() - 1
             else:
                 self._reduced[rank] = vector
         self._target = reduce(frame.syndrome)

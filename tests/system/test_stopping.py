@@ -17,6 +17,7 @@ import pytest
 
 from orbgrand.model import Config, ToolError, load_code
 from orbgrand.sim import decode_frames, simulate, simulate_product
+from orbgrand.sim.bulk import decode_on_all_cores
 from orbgrand.system.processes import run_jobs, run_tool
 from support import long
 
@@ -241,6 +242,13 @@ def test_a_program_gets_its_interrupt_and_its_core_back(metric):
     assert decode_frames(config, abs(NOISE)).found.all()
     interrupted(lambda: decode_frames(config, NOISE))
     assert decode_frames(config, abs(NOISE)).found.all()
+
+
+def test_the_same_on_all_cores():
+    config, frames = Config(load_code(WIDE), **ENDLESS["ml"]), np.tile(NOISE, (4096, 1))
+    frames[0] = abs(frames[0])
+    assert decode_on_all_cores(config, abs(frames)).found.all()
+    interrupted(lambda: decode_on_all_cores(config, frames))
 
 
 def test_the_same_in_simulate():

@@ -6,7 +6,7 @@ from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Value
 
-from ....model.designs.chase.selection import fetch_steps
+from ....model.designs.chase.selection import REGION_BITS, fetch_steps
 from ...blocks.logic import chunks, delay, one_hot, or_all, register, wire
 
 
@@ -66,12 +66,10 @@ def fetch(m: Module, table: Mapping[int, Value], address: Value, width: int, nam
     """
     first, *steps = fetch_steps(len(address))
     done = first
-    if steps[:1] == [4]:
+    if len(address) >= REGION_BITS:
         done += steps.pop(0)
-        table, address = (
-            _by_regions(m, table, address[:done], width, name),
-            register(m, address, f"{name}_late"),
-        )
+        table = _by_regions(m, table, address[:done], width, name)
+        address = register(m, address, f"{name}_late")
     elif first:
         steering = _steering(m, address[:first], name)
         groups = _grouped(table, first, width).items()

@@ -1,27 +1,10 @@
 """The scanner of a large pool."""
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 
 from ....model.designs.search.scan import FAR_LATENCY
-from ...blocks.logic import chunks, delay, encode, register, select, several, split_first, wire
+from ...blocks.logic import bit_by_bit, chunks, delay, encode, register, select, wire
 from .scanner import Named, Scanner
-
-# The stages up to the one that holds a value's groups.
-_TO_GROUPS = FAR_LATENCY
-
-
-def _bit_by_bit(
-    m: Module, fresh: Value, soon: Value, moves: Value, name: str
-) -> tuple[Signal, Value]:
-    """One bit of a mask on each clock that ``moves``, and whether more of that mask follow. If not,
-    the ``fresh`` one is next, as it is until a clock after ``soon`` rises."""
-    later, more = Signal(len(fresh), name=f"{name}_later", reset_less=True), Signal(reset_less=True)
-    mask = wire(m, Mux(more, later, fresh), name)
-    first, rest = split_first(m, mask, name)
-    with m.If(moves):
-        m.d.sync += later.eq(rest)
-    m.d.sync += more.eq(soon & Mux(moves, several(m, mask, name), more))
-    return register(m, first, f"{name}_bit", enable=moves), more
 
 
 class FarScanner(Scanner):
@@ -41,7 +24,7 @@ class FarScanner(Scanner):
         """It says a clock early when to name positions."""
         idle, soon = Signal(init=1), self.running
         m.d.sync += idle.eq(self.finish | idle & ~start)
-        for clock in range(_TO_GROUPS - 2):
+        for clock in range(FAR_LATENCY - 2):
             soon = self.running & register(m, soon, f"soon{clock}")
         return idle, idle & ~self.o.valid, wire(m, soon, "soon")
 
@@ -50,15 +33,16 @@ class FarScanner(Scanner):
         moves, step, size = Signal(), Signal(), self._group
         far = register(m, marks, "far", enable=step)
         fresh = register(m, Cat(each.any() for each in chunks(far, size)), "fresh", enable=step)
-        parts = chunks(delay(m, far, _TO_GROUPS - 1, "marked", enable=step), size)
-        value = delay(m, value, _TO_GROUPS, "marked_value", enable=step)
-        group, more_groups = _bit_by_bit(m, fresh, soon, moves, "group")
+        parts = chunks(delay(m, far, FAR_LATENCY - 1, "marked", enable=step), size)
+        value = delay(m, value, FAR_LATENCY, "marked_value", enable=step)
+        group, _, more_groups = bit_by_bit(m, fresh, "group", moves=moves, holds=soon)
+        group = register(m, group, "group_bit", enable=moves)
 
         word = Mux(naming, select(zip(group, parts, strict=True)), 0)
         word = register(m, word, "word", enable=moves)
-        place, more_places = _bit_by_bit(m, word, soon, Const(1), "place")
+        place, _, more_places = bit_by_bit(m, word, "place", holds=soon)
         m.d.comb += [moves.eq(~more_places), step.eq(moves & ~more_groups)]
         number = delay(m, encode(group, range(len(group))), 2, "number", enable=moves)
         valid = register(m, naming & (more_places | word.any()), "valid")
-        position = Cat(encode(place, range(size)), number)
+        position = Cat(encode(register(m, place, "place_bit"), range(size)), number)
         return Named(valid & naming, position, delay(m, value, 2, "value", enable=moves), step)

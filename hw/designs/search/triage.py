@@ -71,15 +71,12 @@ class Triage(Sieve):
 
     def _gather(self, m: Module) -> Any:
         """A frame's magnitudes, a clock after its job."""
-        framing = self._framing
-        beat = delay(m, self.beats.payload, SYNDROME_LATENCY, "beat")
-        valid = delay(m, self.beats.valid, SYNDROME_LATENCY, "beat_valid", reset=True)
-        magnitudes, frame = self.beats.payload.magnitudes.as_value(), self.parts.payload
-        gathered = framing.gathered(m, magnitudes, self.beats.valid, SYNDROME_LATENCY + 1, "frame")
+        beat, valid, frame = self.beats.payload, self.beats.valid, self.parts.payload
+        magnitudes, clocks = beat.magnitudes.as_value(), SYNDROME_LATENCY + 1
         m.d.comb += [
-            frame.magnitudes.eq(gathered),
-            frame.slot.eq(register(m, beat.slot, "slot")),
-            self.parts.valid.eq(register(m, valid & beat.last, "gathered_all", reset=True)),
+            frame.magnitudes.eq(self._framing.gathered(m, magnitudes, valid, clocks, "frame")),
+            frame.slot.eq(delay(m, beat.slot, clocks, "slot")),
+            self.parts.valid.eq(delay(m, valid & beat.last, clocks, "whole", reset=True)),
         ]
         return frame.magnitudes
 

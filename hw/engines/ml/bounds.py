@@ -14,6 +14,8 @@ from ...blocks.streams import flow
 class RivalBounds(wiring.Component):
     """A rival of a candidate of t ranks holds at least d − t others, and one of them is guessed.
     The rest weigh at least as much as the d − t − 1 lightest of all: that is the candidate's bound.
+    But the lightest are often the candidate's own. So its pivots in the *light* rows do not count
+    in t, and their magnitudes come off the bound instead.
 
     Entry t of ``o`` is the bound of a candidate of t ranks; past its end that is 0. Against a guess
     of two ranks it is the next entry.

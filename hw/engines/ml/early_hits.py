@@ -3,12 +3,12 @@
 from itertools import combinations
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ...blocks.logic import encode, or_all, register, select, wire
+from ...blocks.logic import encode, or_all, pinned, register, select, wire
 from ...blocks.streams import flow
 
 
@@ -76,7 +76,8 @@ class EarlyHits(wiring.Component):
 
         # The heaviest set of a size stands for them all, so no sum waits for the hit. It counts
         # twice: in the hit, and as missing from the bound.
-        within, sure, heaviest = register(m, ~arrived[-1], "within"), [], Const(0)
+        within, heaviest = register(m, ~arrived[-1], "within"), Const(0)
+        sure, lighter = [], []
         for size in range(len(self.used)):
             if size:
                 heaviest = register(m, heaviest + low[base + 1 - size].magnitude, f"set{size}")
@@ -84,7 +85,9 @@ class EarlyHits(wiring.Component):
             hit = Cat(each for ranks, each in hits.items() if len(ranks) == size).any()
             # A rival holds ``bounded`` − size other ranks, and size + 1 of them match the hit's.
             clear = register(m, self.clear[self._bounded - 2 * size - 1], f"clear{size}")
-            sure.append(hit & Mux(within, clear, least < self.bound))
+            sure.append(hit & within & clear)
+            beyond = pinned(m, self.running & hit & ~within, f"beyond{size}")
+            lighter.append(beyond & (least < self.bound))
 
         def place(i: int) -> tuple[Value, Value]:
             members = [(hit, ranks[-i]) for ranks, hit in hits.items() if len(ranks) >= i]
@@ -97,7 +100,8 @@ class EarlyHits(wiring.Component):
         used, spots = zip(*map(place, range(1, len(self.used))), strict=True)
         found = Signal(reset_less=True)
         # As gates, since the way to a flip-flop's enable is longer than that to its input.
-        m.d.sync += found.eq(~self.start & (found | self.running & or_all(sure)))
+        known = pinned(m, found | self.running & or_all(sure), "known")
+        m.d.sync += found.eq(~self.start & (known | or_all(lighter)))
         m.d.comb += [
             self.found.eq(found),
             self.used.eq(Cat(1, register(m, Cat(used), "used", enable=~found))),

@@ -20,7 +20,7 @@ from .indexer import Indexer
 from .layouts import MlLayouts
 from .metric_unit import MetricUnit
 from .minimum import Minimum
-from .screen import NoScreen, Screen
+from .screen import Screen
 from .termination import Termination
 
 
@@ -96,36 +96,63 @@ class MlEngine(Engine):
         m.d.comb += [stop.guard.eq(self.result.guard), stop.weighed.eq(weighed), stop.best.eq(best)]
         return stop.refused
 
+    def _guesses(self, m: Module, metrics: MetricUnit, stop: Termination) -> tuple[Enumerator, Any]:
+        """The enumerator, and the steps that reach the checkers: its own, or through a screen."""
+        layouts, anew = self._layouts, Restarter(~self.running)
+        enumerator = Enumerator(step=layouts.wide_step, verdict=layouts.verdict)
+        if not layouts.sizes.screened_steps:
+            m.submodules.enumerator = anew(enumerator)
+            share(m, metrics, "known verdict", enumerator)
+            share(m, stop, "larger", enumerator)
+            return enumerator, enumerator.o
+        screen = Screen(
+            column=layouts.columns.eliminated,
+            wide=layouts.wide_step,
+            step=layouts.step,
+            verdict=layouts.verdict,
+            threshold=layouts.threshold,
+            names=layouts.sizes.most_free,
+        )
+        m.submodules.screen = anew(screen)
+        m.submodules.enumerator = anew(EnableInserter(~screen.waits)(enumerator))
+        share(m, metrics.columns, "valid payload", screen.columns)
+        share(m, metrics, "target threshold", screen)
+        share(m, screen, "known larger verdict", enumerator)
+        m.d.comb += [screen.i.eq(enumerator.o), screen.settled.eq(stop.larger)]
+        return enumerator, screen.o
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         layouts, sizes, columns = self._layouts, self._layouts.sizes, self._layouts.columns
-        steps, candidate = {"step": layouts.step, "verdict": layouts.verdict}, layouts.candidate
+        steps, candidate = {"step": layouts.step, "threshold": layouts.threshold}, layouts.candidate
         bounds = RivalBounds(column=columns.ranked_column, bounds=layouts.bounds)
         eliminator, target, places = Eliminator(columns), Target(columns), sizes.guess_places
         indexer = Indexer(columns, note=layouts.note, index=layouts.index, guesses=places > 0)
-        crowded = layouts.seat.crowded or sizes.screened_steps > 0
-        timing = {"clocks": sizes.weigh_latency, "crowded": crowded}
-        metrics = MetricUnit(columns, **steps, candidate=candidate, names=sizes.most_free, **timing)
+        metrics = MetricUnit(
+            columns,
+            **steps,
+            verdict=layouts.verdict,
+            candidate=candidate,
+            names=sizes.most_free,
+            light=sizes.light_rows,
+            clocks=sizes.weigh_latency,
+            crowded=layouts.seat.crowded or sizes.screened_steps > 0,
+        )
         m.submodules.minimum = minimum = Minimum(
             candidate=candidate, bounds=layouts.bounds, checkers=sizes.checkers, gap=sizes.rule.gap
         )
-        steps["threshold"], weighing = minimum.threshold.shape(), sizes.result_latency - 1
+        weighing = sizes.result_latency - 1
         stop = Termination(**steps, indexer=indexer.o.shape(), places=places, weighing=weighing)
         anew = Restarter(~self.running)
         m.submodules.bounds, m.submodules.eliminator = anew(bounds), anew(eliminator)
         m.submodules.target, m.submodules.indexer = anew(target), anew(indexer)
         m.submodules.metric_unit, m.submodules.termination = anew(metrics), anew(stop)
-        screen = (Screen if sizes.screened_steps else NoScreen)(
-            **steps, column=columns.eliminated, wide=layouts.wide_step, names=sizes.most_free
-        )
-        enumerator = Enumerator(step=layouts.wide_step, verdict=layouts.verdict)
-        m.submodules.screen = anew(screen)
-        m.submodules.enumerator = anew(EnableInserter(~screen.waits)(enumerator))
+        enumerator, step = self._guesses(m, metrics, stop)
         shortcut, early = self._in_front(m, bounds)
 
         wiring.connect(m, wiring.flipped(self.columns), bounds.i, eliminator.i)
         wiring.connect(m, indexer.notes, wiring.flipped(self.notes))
-        wiring.connect(m, eliminator.o, target.i, indexer.i, metrics.columns, screen.columns)
+        wiring.connect(m, eliminator.o, target.i, indexer.i, metrics.columns)
         share(m, self, "start running", minimum)
         share(m, self, "syndrome", target)
         share(m, self, "ranks", indexer)
@@ -133,14 +160,10 @@ class MlEngine(Engine):
         share(m, target, "solved target magnitudes", metrics)
         share(m, indexer.o, "known", metrics)
         share(m, indexer.o, "complete", enumerator)
-        share(m, metrics, "verdict", stop)
-        share(m, minimum, "threshold", screen, stop)
-        share(m, target, "target", screen)
-        share(m, screen, "known larger verdict heavy", enumerator)
-        m.d.comb += [screen.i.eq(enumerator.o), screen.settled.eq(stop.larger)]
-        m.d.comb += [screen.came.eq(indexer.o.known), screen.checked.eq(metrics.verdict)]
-        m.d.comb += [metrics.i.eq(screen.o), Cat(minimum.i).eq(Cat(metrics.o))]
-        m.d.comb += [stop.step.eq(screen.o), stop.indexer.eq(indexer.o)]
+        share(m, metrics, "own", stop)
+        share(m, minimum, "threshold", metrics, stop)
+        m.d.comb += [metrics.i.eq(step), Cat(minimum.i).eq(Cat(metrics.o))]
+        m.d.comb += [stop.step.eq(step), stop.indexer.eq(indexer.o)]
         m.d.comb += [minimum.bounds.eq(bounds.o), self.trace.weighed.eq(Cat(metrics.o))]
         m.d.comb += self.done.eq(shortcut.found | early.found | stop.done)
         if sizes.refuses_early:

@@ -17,7 +17,7 @@ class Enumerator(wiring.Component):
     clock each, and then runs place 0 up to ``end``, a name for each bit of ``valid``. A *sweep* is
     all runs that differ only in place 1.
 
-    That a guess is too ``heavy`` shows ``FETCH_LATENCY`` clocks later, with its ``verdict``. The
+    That a guess is too heavy shows ``FETCH_LATENCY`` clocks later, with its ``verdict``. The
     enumerator does not turn back for that, but lowers ``end``: the sweep's later runs are heavier
     still, so they all stop in time. A sweep whose first guess is too heavy is *barren*, and carries
     into the next place.
@@ -30,7 +30,6 @@ class Enumerator(wiring.Component):
             "complete": In(1),
             "larger": In(1),
             "verdict": In(verdict),
-            "heavy": In(1),
             "o": Out(step),
         }
         super().__init__(ports)
@@ -39,7 +38,7 @@ class Enumerator(wiring.Component):
         """``end``; whether the sweep's first verdict is still to come; and whether it was bad."""
         verdict, end = self.verdict, Signal(len(self.known))
         pending, barren = Signal(init=1), Signal(reset_less=True)
-        heavy = wire(m, verdict.valid & self.heavy, "too_heavy")
+        heavy = wire(m, verdict.valid & verdict.heavy, "too_heavy")
         with m.If(pending & ~verdict.opens):  # Any other verdict is on the sweep before.
             m.d.sync += end.eq(self.known)
         with m.Elif(heavy & (verdict.name < end)):
@@ -124,3 +123,17 @@ class Enumerator(wiring.Component):
                 grown.eq((carry & ~used).any()),
             ]
         return m
+
+
+def prefix_sums(
+    m: Module, step: Any, *, column: Value, magnitude: Value, start: Value | int = 0
+) -> tuple[Signal, Signal]:
+    """The columns of a run's prefix, added to ``start``, and its magnitudes. Each step that
+    ``extends`` it brings one of each."""
+    prefix, spent = Signal(len(column)), Signal(len(magnitude) + len(step.used).bit_length())
+    with m.If(step.extends):
+        m.d.sync += [
+            prefix.eq(Mux(step.restarts, start, prefix) ^ column),
+            spent.eq(Mux(step.restarts, 0, spent) + magnitude),
+        ]
+    return prefix, spent

@@ -10,6 +10,7 @@ from ...blocks.logic import bits_for
 from ...buses.registers import GUARD_BITS
 from ...tables.layouts import ColumnLayouts, guard_layout
 from ..engine import EngineLayouts, Seat
+from .links import threshold_layout
 
 
 def _guard_layout(sizes: MlSizes) -> StructLayout:
@@ -27,8 +28,9 @@ class MlLayouts(EngineLayouts):
 
     The engine knows a pivot by its row, and numbers the free ranks from 0: those are their *names*.
     Bit i of a ``pattern`` is row i's pivot below p, and above that the *spot* in place i − p of
-    ``guess``: a position with its rank. Place 0 holds the highest. Bit t of a ``size`` marks a
-    candidate of t ranks, as far as those have a bound.
+    ``guess``: a position with its rank. Place 0 holds the highest. ``light`` is the part of a
+    metric that the light rows give. Bit t of a ``size`` marks a candidate of t ranks besides those,
+    as far as they have a bound.
     """
 
     def __init__(self, sizes: MlSizes, seat: Seat) -> None:
@@ -68,13 +70,14 @@ class MlLayouts(EngineLayouts):
             {"names": ArrayLayout(index, 1), "valid": sizes.lanes} if sizes.screened_steps else {}
         )
         self.wide_step = StructLayout({**self.step.members, **wide})
-        own = bits_for(places * top)
-        self.verdict = StructLayout({"opens": 1, "valid": 1, "name": index, "own": own, "pair": 1})
+        self.verdict = StructLayout({"opens": 1, "valid": 1, "name": index, "heavy": 1})
+        self.threshold = threshold_layout(metric=metric, bound=self.bounds.elem_shape)
 
         def pattern(places: int) -> dict[str, Any]:
             return {"pattern": rule.p + places, "guess": ArrayLayout(spot, places)}
 
-        sums = {"metric": metric, "size": sizes.bounded_ranks}
+        light = (sizes.light_rows * top).bit_length()
+        sums = {"metric": metric, "light": light, "size": sizes.bounded_ranks}
         self.candidate = StructLayout({"hit": 1, "contested": 1, **sums, **pattern(places)})
         self.results = result_layouts(
             n=0 if seat.length else n,

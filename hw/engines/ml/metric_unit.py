@@ -13,6 +13,8 @@ from ...blocks.logic import bits_for, delay, one_hot, pipelined_sum, register, w
 from ...blocks.storage import ram
 from ...blocks.streams import flow
 from ...tables.layouts import ColumnLayouts
+from .enumerator import prefix_sums
+from .links import reaches
 
 
 class MetricUnit(wiring.Component):
@@ -20,10 +22,11 @@ class MetricUnit(wiring.Component):
     steps.
 
     A step that ``extends`` the prefix adds a column to it. Any other adds one to the prefix and the
-    target, which gives the pivots that flip. The guess's ``own`` magnitudes are known
-    ``FETCH_LATENCY`` clocks after the step, and the candidate ``clocks`` after that.
-    Checker 0 takes the empty guess on the clock when ``solved`` rises, before the first step.
-    It is ``crowded`` on a chip that holds many cores.
+    target, which gives the pivots that flip. ``FETCH_LATENCY`` clocks after the step, the
+    first guess's ``own`` magnitudes give its ``verdict``. The candidates come ``clocks`` after
+    that. The first ``light`` rows count apart from their sizes. Checker 0 takes the empty guess on
+    the clock when ``solved`` rises, before the first step. It is ``crowded`` beside other cores, or
+    a screen.
     """
 
     def __init__(
@@ -33,11 +36,13 @@ class MetricUnit(wiring.Component):
         step: StructLayout,
         verdict: StructLayout,
         candidate: StructLayout,
+        threshold: StructLayout,
         names: int,
+        light: int,
         clocks: int,
         crowded: bool = False,
     ) -> None:
-        self._clocks, self._names, self._crowded = clocks, names, crowded
+        self._clocks, self._names, self._light, self._crowded = clocks, names, light, crowded
         spot = candidate["guess"].shape.elem_shape
         self._entry = StructLayout(
             {"column": layouts.column, "magnitude": layouts.magnitude, "spot": spot}
@@ -49,7 +54,9 @@ class MetricUnit(wiring.Component):
             "solved": In(1),
             "magnitudes": In(ArrayLayout(layouts.magnitude, layouts.rows)),
             "i": In(step),
+            "threshold": In(threshold),
             "verdict": Out(verdict),
+            "own": Out(layouts.magnitude),
             "o": Out(candidate).array(step["valid"].width),
         }
         super().__init__(ports)
@@ -77,17 +84,14 @@ class MetricUnit(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        own_bits, entries = len(self.verdict.own), self._entries(m)
+        entries, light = self._entries(m), self._light
         fan_ins = [METRIC_FAN_IN] * self._clocks
         early = delay(m, self.i, FETCH_LATENCY - 1, "early", reset=True)
         step = register(m, early, "step", reset=True)
 
-        prefix, spent = Signal(len(self.target)), Signal(own_bits)
-        with m.If(early.extends):
-            m.d.sync += [
-                prefix.eq(Mux(early.restarts, 0, prefix) ^ entries[0].column),
-                spent.eq(Mux(early.restarts, 0, spent) + entries[0].magnitude),
-            ]
+        prefix, spent = prefix_sums(
+            m, early, column=entries[0].column, magnitude=entries[0].magnitude
+        )
         # The places are read from the last to the first, so their spots shift into place.
         spots = [delay(m, e.spot, self._clocks + 1, f"spot{i}") for i, e in enumerate(entries)]
         lower = Signal(spots[0].shape().size * len(step.used), reset_less=True)
@@ -96,17 +100,22 @@ class MetricUnit(wiring.Component):
         empty_guess = self.solved & ~register(m, self.solved, "was_solved", reset=True)
         for i, (entry, candidate) in enumerate(zip(entries, self.o, strict=True)):
             stays = wire(m, ~(self.target ^ prefix ^ entry.column), f"stays{i}")
-            own = register(m, (spent + entry.magnitude)[:own_bits], f"own{i}")
+            own = register(m, (spent + entry.magnitude)[: len(spent)], f"own{i}")
             costs = [
                 register(m, self._cost(stay, magnitude), f"cost{i}_{row}")
                 for row, (stay, magnitude) in enumerate(zip(stays, self.magnitudes, strict=True))
             ]
-            pattern = Cat(~stays, early.valid[i], early.used)
+            pattern = Cat(~stays[light:], early.valid[i], early.used)
             size = pipelined_sum(m, list(pattern), [*fan_ins[1:], len(pattern)], f"size{i}")
             hit = step.valid[i] | empty_guess & (i == 0)
             m.d.comb += [
                 candidate.metric.eq(
                     pipelined_sum(m, [*costs, own], fan_ins, f"metric{i}", chained=True)
+                ),
+                candidate.light.eq(
+                    pipelined_sum(m, costs[:light], fan_ins, f"light{i}", chained=True)
+                    if light
+                    else 0
                 ),
                 candidate.size.eq(register(m, one_hot(size, len(candidate.size)), f"sized{i}")),
                 candidate.pattern.eq(
@@ -120,7 +129,8 @@ class MetricUnit(wiring.Component):
             ]
             if i == 0:
                 pair = register(m, early.used == 1, "pair") if len(step.used) else 0
-                m.d.comb += self.verdict.eq(
-                    Cat(step.opens, step.valid[0], step.names[0], own, pair)
-                )
+                limit = self.threshold
+                heavy = reaches(own, limit, "metric") | pair & reaches(own, limit, "pair")
+                m.d.comb += self.verdict.eq(Cat(step.opens, step.valid[0], step.names[0], heavy))
+                m.d.comb += self.own.eq(own)
         return m

@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ...blocks.logic import chunks, register, select, wire
+from ...blocks.logic import chunks, pinned, register, select, wire
 from .links import threshold_layout
 
 
@@ -55,6 +55,19 @@ class Minimum(wiring.Component):
         ]
         return kept
 
+    def _bounded(self, m: Module, new: Any, best: Any, wins: Value) -> dict[str, Value]:
+        """The best metric less its bounds. Its light pivots can take those down to 0."""
+        padded = pinned(m, new.metric + new.light, "padded") if len(new.light) else new.metric
+        limits = dict.fromkeys(("magnitude", "pair"), best.metric)
+        for guessed, name in enumerate([*limits][: len(self.bounds)]):
+            bound = select(zip(new.size, [*self.bounds][guessed:], strict=False))
+            bound = wire(m, bound, f"{name}_bound")
+            # As gates, or its top bits would get a reset, which is slower to reach.
+            spent = (bound - new.light)[-1].as_signed()
+            limit = spent & new.metric | ~spent & padded - bound
+            limits[name] = register(m, limit, name, enable=wins)
+        return limits
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         field, nobody = list(self.i), Signal(self._candidate)
@@ -66,13 +79,7 @@ class Minimum(wiring.Component):
         [new], best = field, Signal(self._candidate, reset_less=True)
 
         wins = wire(m, self.running & new.hit & (new.metric < best.metric), "wins")
-        limits = {"metric": best.metric}
-        for name, guessed in (("magnitude", 1), ("pair", 2)):
-            bounds = [*self.bounds][guessed - 1 :]
-            bound = select(zip(new.size, bounds, strict=False))
-            limits[name] = (
-                register(m, new.metric - bound, name, enable=wins) if bounds else best.metric
-            )
+        limits = {"metric": best.metric, **self._bounded(m, new, best, wins)}
         with m.If(wins):
             m.d.sync += best.eq(new)
         with m.If(self.running):

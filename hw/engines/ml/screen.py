@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ....model.engines.ml.sizes import FETCH_LATENCY, SCREEN_PAIRS
 from ...blocks.logic import (
+    bit_by_bit,
     bits_for,
     chunks,
     delay,
@@ -16,12 +17,11 @@ from ...blocks.logic import (
     greater,
     register,
     select,
-    several,
-    split_first,
     wire,
 )
 from ...blocks.storage import ram
 from ...blocks.streams import copy_fields, flow
+from .enumerator import prefix_sums
 from .links import reaches
 
 _ROWS = 2 * SCREEN_PAIRS
@@ -33,10 +33,19 @@ def _at_least(bits: list[Value], count: int) -> Value:
     return Mux(bits[0], _at_least(bits[1:], count - 1), _at_least(bits[1:], count))
 
 
-class NoScreen(wiring.Component):
-    """Stands between the enumerator and the checkers, and passes all on: each step, the count of
-    free ranks that ``came``, the verdict of what is ``checked``, and that singles are
-    ``settled``."""
+class Screen(wiring.Component):
+    """The pivots of the last rows come last, so they are heavy, and a guess flips about half of
+    them. Each pair of those rows with a flip costs at least the lightest. A guess can win only if
+    that fits its *slack*: what its own magnitudes leave of the threshold.
+
+    So it needs only those rows of the free ``columns``, and one word of its table holds them for
+    all of a wide step. It gives the enumerator its ``verdict`` and what is ``known``, and passes
+    ``settled`` on as ``larger`` once that table is whole.
+
+    Single ranks go from ``i`` straight to ``o``. Of any other step, ``o`` has the parts with a
+    guess that can win, from ``SCREEN_LATENCY`` clocks later. For each part beyond one it ``waits``
+    a clock, and so must the enumerator.
+    """
 
     def __init__(
         self,
@@ -54,41 +63,14 @@ class NoScreen(wiring.Component):
             "target": In(column["column"].width),
             "threshold": In(threshold),
             "settled": In(1),
-            "came": In(verdict["name"].width),
-            "checked": In(verdict),
             "i": In(wide),
             "known": Out(verdict["name"].width),
             "larger": Out(1),
             "verdict": Out(verdict),
-            "heavy": Out(1),
             "waits": Out(1),
             "o": Out(step),
         }
         super().__init__(ports)
-
-    def elaborate(self, platform: Any) -> Module:
-        m = Module()
-        verdict = self.checked
-        metric, pair = (reaches(verdict.own, self.threshold, name) for name in ("metric", "pair"))
-        m.d.comb += [self.o.eq(self.i), self.verdict.eq(verdict)]
-        m.d.comb += self.heavy.eq(metric | verdict.pair & pair)
-        m.d.comb += [self.known.eq(self.came), self.larger.eq(self.settled)]
-        return m
-
-
-class Screen(NoScreen):
-    """The pivots of the last rows come last, so they are heavy, and a guess flips about half of
-    them. Each pair of those rows with a flip costs at least the lightest. A guess can win only if
-    that fits its *slack*: what its own magnitudes leave of the threshold.
-
-    So it needs only those rows of the free ``columns``, and one word of its table holds them for
-    all of a wide step. It gives the enumerator its ``verdict`` and what is ``known``, and passes
-    ``settled`` on as ``larger`` once that table is whole.
-
-    Single ranks go from ``i`` straight to ``o``. Of any other step, ``o`` has the parts with a
-    guess that can win, from ``SCREEN_LATENCY`` clocks later. For each part beyond one it ``waits``
-    a clock, and so must the enumerator.
-    """
 
     def _entry(self, m: Module) -> Any:
         """Two clocks after a step: the magnitude of its first name, and the rows of all.
@@ -123,13 +105,11 @@ class Screen(NoScreen):
         claims = wire(m, column.row[-_ROWS:].any() & ~came, "claims")
         m.d.sync += came.eq(came | claims)
         one = register(m, column.magnitude, "lightest", enable=claims, reset=True)
-        return [
-            Const(0),
-            one,
-            one.shift_left(1),
-            register(m, one + (one.shift_left(1)), "thrice"),
-            one.shift_left(2),
-        ]
+        multiples: list[Value] = [Const(0), one]
+        for count in range(2, SCREEN_PAIRS + 1):
+            even = multiples[count // 2].shift_left(1)
+            multiples.append(register(m, even + one, f"times{count}") if count % 2 else even)
+        return multiples
 
     def _judged(self, m: Module, entry: Any, costs: list[Value]) -> tuple[Any, Value]:
         """A step, a clock short of ``SCREEN_LATENCY`` later, and the lanes that can win."""
@@ -137,21 +117,15 @@ class Screen(NoScreen):
         m.d.comb += [wide.eq(self.i), wide.valid.eq(Mux(self.i.used[0], self.i.valid, 0))]
         early = delay(m, wide, FETCH_LATENCY - 1, "early", reset=True)
         step = register(m, early, "step", reset=True)
-        prefix, spent = Signal(_ROWS), Signal.like(self.verdict.own, name="spent")
-        with m.If(early.extends):
-            m.d.sync += [
-                prefix.eq(Mux(early.restarts, self.target[-_ROWS:], prefix) ^ entry.rows[0]),
-                spent.eq(Mux(early.restarts, 0, spent) + entry.magnitude),
-            ]
+        prefix, spent = prefix_sums(
+            m, early, column=entry.rows[0], magnitude=entry.magnitude, start=self.target[-_ROWS:]
+        )
         own = wire(m, (spent + entry.magnitude)[: len(spent)], "own")
         # Negative once it is used up.
         slack = ~(Cat(0, own) - Cat(threshold.strict, threshold.metric))[1:]
         slack = register(m, slack, "slack")
         pair = register(m, (early.used == 1) & reaches(own, threshold, "pair"), "heavy_pair")
-        m.d.comb += [
-            self.verdict.eq(Cat(step.opens, step.valid[0], step.names[0])),
-            self.heavy.eq(slack[-1] | pair),
-        ]
+        m.d.comb += self.verdict.eq(Cat(step.opens, step.valid[0], step.names[0], slack[-1] | pair))
         fits = Cat(~slack[-1] & ~greater(m, cost, slack[:-1], "exceeds") for cost in costs)
         fits = register(m, fits, "fits")
         late, wins = register(m, step, "late", reset=True), []
@@ -169,10 +143,8 @@ class Screen(NoScreen):
         fresh = Cat(part.any() for part in chunks(wins, checkers))
         fresh = register(front, fresh, "fresh", reset=True)
 
-        later = Signal(len(fresh), reset_less=True)
-        parts = wire(m, Mux(self.waits, later, fresh), "parts")
-        first, rest = split_first(m, parts, "parts")
-        m.d.sync += [later.eq(rest), self.waits.eq(several(m, parts, "parts"))]
+        first, parts, more = bit_by_bit(m, fresh, "parts")
+        m.d.comb += self.waits.eq(more)
         due = register(front, step, "due", reset=True)
         skip = register(m, encode(first, range(0, self._lanes, checkers)), "skip")
         lanes = zip(

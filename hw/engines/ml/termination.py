@@ -21,14 +21,14 @@ class Termination(wiring.Component):
     them may still, if their lightest pair is below it. A frame that is ``refused`` is done too.
     Both outputs are flip-flops.
 
-    A guess has up to ``places`` ranks, and is kept ``weighing`` clocks after its ``verdict``.
+    A guess has up to ``places`` ranks, and is kept ``weighing`` clocks after its ``own``
+    magnitudes.
     """
 
     def __init__(
         self,
         *,
         step: StructLayout,
-        verdict: StructLayout,
         indexer: StructLayout,
         threshold: StructLayout,
         places: int,
@@ -37,7 +37,7 @@ class Termination(wiring.Component):
         self._places, self._weighing = places, weighing
         inputs = {
             "step": In(step),
-            "verdict": In(verdict),
+            "own": In(indexer["floor"].width),
             "indexer": In(indexer),
             "threshold": In(threshold),
         }
@@ -55,19 +55,15 @@ class Termination(wiring.Component):
                 ("final", step.final),
             )
         )
-        magnitude = delay(m, self.verdict.own[: len(indexer.floor)], weighing, "magnitude")
+        magnitude = delay(m, self.own, weighing, "magnitude")
         kept, has_kept = Signal(len(indexer.floor), reset_less=True), Signal()
         with m.If(single):
             m.d.sync += [kept.eq(magnitude), has_kept.eq(1)]
         bound = Mux(has_kept, kept, indexer.floor)
-        settled = wire(
-            m,
-            threshold.set & (reaches(bound, threshold, "magnitude") | (places == 0)) | spent,
-            "settled",
-        )
-        pairs = wire(
-            m, indexer.has_pair & ~reaches(indexer.pair, threshold, "pair") & (places > 1), "pairs"
-        )
+        past = reaches(bound, threshold, "magnitude") | (places == 0)
+        settled = wire(m, threshold.set & past | spent, "settled")
+        pairs = indexer.has_pair & ~reaches(indexer.pair, threshold, "pair") & (places > 1)
+        pairs = wire(m, pairs, "pairs")
         done = final | self.refused | settled & ~pairs
         m.d.sync += [self.larger.eq(settled & pairs), self.done.eq(done)]
         return m

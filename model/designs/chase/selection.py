@@ -14,6 +14,8 @@ GATHER_LATENCY = 2
 """From the mask of a group to its keys."""
 MERGE_LATENCY = 2
 """Of a merger of two sorted lists."""
+REGION_BITS = 6
+"""A table of at least so many address bits lies in regions, which decide that many in two steps."""
 
 
 def group_size(keys: int) -> int:
@@ -45,7 +47,7 @@ def least_latency(keys: int, count: int) -> int:
 def fetch_steps(bits: int) -> list[int]:
     """The bits of an address that each clock of a fetch decides. The first clock reads the whole
     table, so it takes fewer; and fewer still if that is large, and its wires long."""
-    first = min(bits, 3 if bits <= 5 else 2)
+    first = min(bits, 3 if bits < REGION_BITS else 2)
     return [first] + [min(4, left) for left in range(bits - first, 0, -4)]
 
 

@@ -67,6 +67,7 @@ class Searching(Design, SearchOptions):
             checkers=self.checkers,
             programmable=self.programmable,
             hurried=self._hurried,
+            frugal=0 < (self.frame_buffers or 0) <= LONE_CORE_SLOTS,
         )
 
     @property
@@ -145,9 +146,9 @@ class Searching(Design, SearchOptions):
     @property
     def slots(self) -> int:
         if self.max_latency is None:
-            usual, used = self.nominal_slots, self.engine.buffers_for(self.beats)
             if self.frame_buffers or self.wide:
-                return usual
+                return self.nominal_slots
+            usual, used = self.nominal_slots, self.engine.buffers_for(self.beats)
             # A pool shares its buffers; and under a deadline more would only add to the latency.
             return min(usual, used) if self.max_cycles or self.cores > 2 else used
         # A frame is given back a clock after its word, and the input waits if all are taken.

@@ -117,8 +117,12 @@ class Packets(Searching):
         return self.code.n.bit_length()
 
     @property
-    def slots(self) -> int:
+    def nominal_slots(self) -> int:
         return self.frame_buffers or 2
+
+    @property
+    def slots(self) -> int:
+        return self.nominal_slots
 
     @property
     def core_slots(self) -> int:

@@ -75,6 +75,14 @@ def engine_clocks(sizes: MlSizes, frame: Frame, came: Sequence[int]) -> Iterator
     def slack(guess: Guess) -> float:
         return threshold - sum(magnitudes[free[each]] for each in guess)
 
+    def bounds_of(pattern: Pattern, arrived: int) -> tuple[int, ...]:
+        light = tuple(
+            each for each in pattern if elimination.rows.get(each, inf) < sizes.light_rows
+        )
+        others = sizes.bounded_ranks - len(pattern) + len(light)
+        sums = (lightest[min(max(0, others - more), arrived)] for more in (0, 1))
+        return tuple(max(0, each - frame.metric(light)) for each in sums)
+
     for clock in count():
         steps.appendleft(source.step())
         fetched, leaving = steps[FETCH_LATENCY], steps[-1]
@@ -113,9 +121,7 @@ def engine_clocks(sizes: MlSizes, frame: Frame, came: Sequence[int]) -> Iterator
 
         arrived = bisect_right(came, clock - 1)
         for pattern in weighing[-1]:
-            others = (max(0, sizes.bounded_ranks - len(pattern) - more) for more in (0, 1))
-            bounds = tuple(lightest[min(each, arrived)] for each in others)
-            best = best.joined(pattern, frame.metric(pattern), bounds)
+            best = best.joined(pattern, frame.metric(pattern), bounds_of(pattern, arrived))
         if leaving.guesses and len(leaving.guesses[0]) == 1:
             single = free[leaving.guesses[0][0]]
         if guard and leaving.guesses:

@@ -57,21 +57,6 @@ class Unscreened:
         enumeration.complete = now.complete
 
 
-def _pairs_of_rows(frame: Frame, rows: int) -> dict[int, int]:
-    """For the pivots of the last rows, by their ranks: which of the screen's pairs they are in. A
-    pivot takes the lowest row that those before it cannot clear."""
-    pivots: dict[int, int] = {}
-    pairs = {}
-    for rank, column in enumerate(frame.columns):
-        while (lowest := column & -column) in pivots:
-            column ^= pivots[lowest]
-        if column:
-            pivots[lowest] = column
-            if (pair := (rows - lowest.bit_length()) // 2) < SCREEN_PAIRS:
-                pairs[rank] = pair
-    return pairs
-
-
 class Screened(Unscreened):
     """Single ranks go straight on. Of a wide step of larger guesses, the checkers get those parts
     that may hold a winner. While they take a second part, all in front of them waits."""
@@ -79,7 +64,8 @@ class Screened(Unscreened):
     def __init__(self, sizes: MlSizes, frame: Frame, elimination: Elimination) -> None:
         super().__init__(sizes, frame, elimination)
         self._sizes, self._frame, self._elimination = sizes, frame, elimination
-        self._pairs: dict[int, int] = {}
+        pairs = {rank: (sizes.rule.p - 1 - row) // 2 for rank, row in elimination.rows.items()}
+        self._pairs = {rank: pair for rank, pair in pairs.items() if pair < SCREEN_PAIRS}
         self._passed: deque[list[Step]] = deque([[Step()]] * (SCREEN_LATENCY - FETCH_LATENCY))
         self._due, self._waits, self._heavy = deque([Step()]), False, False
         # Clocks since the single ranks were settled, and the free ranks that had come by then.
@@ -102,12 +88,8 @@ class Screened(Unscreened):
         """Those of a step that pass, by the slack of its lightest guess."""
         if not step.guesses or len(step.guesses[0]) == 1:
             return [Step(final=step.final)]
-        free, checkers, slack = (
-            self._elimination.free,
-            self._sizes.checkers,
-            now.slack(step.guesses[0]),
-        )
-        self._pairs = pairs = self._pairs or _pairs_of_rows(self._frame, self._sizes.rule.p)
+        free, checkers, pairs = self._elimination.free, self._sizes.checkers, self._pairs
+        slack = now.slack(step.guesses[0])
         lightest = self._frame.magnitudes[min(pairs, default=0)]
 
         def may_win(guess: Guess) -> bool:

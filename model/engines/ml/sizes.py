@@ -61,10 +61,11 @@ class MlSizes(Engine, ABC):
     @property
     def screened_steps(self) -> int:
         """The clocks' worth of guesses that the screen looks at in one; 0 if there is no screen.
-        Long searches need many checks and many guesses, and a slow bus has time for them."""
+        Long searches need many checks and many guesses, and a slow bus has time for them. Its table
+        is as large as a dozen frames."""
         long = self.rule.p >= _LEAST_SCREENED_CHECKS and self.most_guesses > _LEAST_SCREENED_GUESSES
         steps = min(_MOST_SCREENED_STEPS, _MOST_SCREENED // self.checkers)
-        return steps * (long and self.guess_places > 1 and self.hurried)
+        return steps * (long and self.guess_places > 1 and self.hurried and not self.frugal)
 
     @property
     def lanes(self) -> int:
@@ -83,6 +84,11 @@ class MlSizes(Engine, ABC):
     def bounded_ranks(self) -> int:
         """The least ranks that a rival holds besides one of its guess, even against no flips."""
         return min(self.distance - 1, MOST_BOUNDED) * self.hurried
+
+    @property
+    def light_rows(self) -> int:
+        """The first rows, whose pivots are nearly always among the bounded ranks."""
+        return max(0, self.bounded_ranks - 2)
 
     @property
     def early_ranks(self) -> int:

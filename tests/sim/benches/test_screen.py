@@ -34,7 +34,7 @@ def hard_frames(config, count):
         long({"min_gap": 0, "checkers": 2, "llr_bits": 3}),
         long({"min_gap": 3, "checkers": 5, "guess_size": 4, "max_cycles": 400}),
         long({"checkers": 16, "llr_bits": 8, "llrs_per_beat": 4}),
-        long({"false_accept": 2**-3, "checkers": 3, "frame_buffers": 2}),
+        long({"false_accept": 2**-3, "checkers": 3, "frame_buffers": 8}),
         long({"programmable": True, "cores": 2}),
         long({"llrs_per_beat": 64, "cores": 9, "frame_buffers": 16}),
         long({"max_latency": 300, "dma": True}),
@@ -53,6 +53,11 @@ def test_a_screened_search_follows_the_model(options):
 def test_a_screened_core_decodes_every_code_that_is_loaded():
     """Those with fewer checks leave the screen's rows empty."""
     assert soak(Config(CODE, programmable=True), frames=3000) is None
+
+
+def test_few_frame_buffers_leave_the_screen_and_its_table_out():
+    steps = (design_of(Config(CODE, frame_buffers=each)).engine.screened_steps for each in (4, 8))
+    assert [*steps] == [0, 8]
 
 
 class Unscreened(Likeliest):

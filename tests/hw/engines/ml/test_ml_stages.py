@@ -10,7 +10,7 @@ from orbgrand.hw.engines.ml.bounds import RivalBounds, Ties
 from orbgrand.hw.engines.ml.enumerator import Enumerator
 from orbgrand.hw.engines.ml.guard_stop import GuardStop
 from orbgrand.hw.engines.ml.indexer import Indexer
-from orbgrand.hw.engines.ml.links import indexer_layout, threshold_layout
+from orbgrand.hw.engines.ml.links import indexer_layout
 from orbgrand.hw.engines.ml.metric_unit import MetricUnit
 from orbgrand.hw.engines.ml.minimum import Minimum
 from orbgrand.hw.engines.ml.screen import Screen
@@ -33,10 +33,6 @@ def stage(build, code=CODE, **options):
     """With ``hold``, the reset that all but the minimum get between searches."""
     core = CoreLayouts(design_of(Config(code, metric="ml", **options))).engine
     return lambda: held(build(core, core.sizes))
-
-
-def threshold_of(core):
-    return threshold_layout(metric=core.candidate["metric"].width, bound=core.bounds.elem_shape)
 
 
 def enumerator(core, design):
@@ -71,15 +67,15 @@ def indexer(core, design):
 
 def metric_unit(core, design):
     layouts = {"step": core.step, "verdict": core.verdict, "candidate": core.candidate}
-    return MetricUnit(core.columns, names=design.most_free, clocks=design.weigh_latency, **layouts)
+    sizes = {"names": design.most_free, "light": design.light_rows, "clocks": design.weigh_latency}
+    return MetricUnit(core.columns, threshold=core.threshold, **layouts, **sizes)
 
 
 def termination(core, design):
     return Termination(
         step=core.step,
-        verdict=core.verdict,
         indexer=indexer_layout(index=core.index, magnitude=core.columns.magnitude),
-        threshold=threshold_of(core),
+        threshold=core.threshold,
         places=design.guess_places,
         weighing=design.result_latency - 1,
     )
@@ -108,7 +104,7 @@ def test_the_enumerator_names_every_guess_below_the_threshold_once_and_in_order_
                 prefix = [*prefix * (not step["restarts"]), step["names"][0]]
             guesses = [(*prefix, step["names"][i]) for i in range(step["valid"].bit_length())]
             verdict = {"opens": step["opens"], "valid": bool(guesses), "name": step["names"][0]}
-            verdicts.append({"verdict": verdict, "heavy": not all(map(is_light, guesses[:1]))})
+            verdicts.append({"verdict": verdict | {"heavy": not all(map(is_light, guesses[:1]))}})
             named += guesses
         every = (each for size in range(1, 6) for each in combinations(magnitudes, size))
         light = [*filter(is_light, every)]
@@ -146,7 +142,7 @@ def test_the_minimum_takes_the_earliest_of_the_least_and_notices_a_close_rival(r
     # It is emptied on clock 0, and with a gap above 1 the threshold follows a clock after the rest.
     emptied = {"o threshold.set threshold.strict": from_clock(1), "threshold.metric": from_clock(2)}
     only_while = emptied | {
-        "o.size o.pattern o.guess": "o.hit",
+        "o.light o.size o.pattern o.guess": "o.hit",
         "threshold.magnitude threshold.pair": "threshold.set",
     }
     run_stage(stage(minimum, **ROOMY | {"min_gap": gap}), script(), only_while=only_while)
@@ -240,9 +236,12 @@ def test_the_metric_unit_complete_each_guess_with_its_pivots_and_weigh_it(run_st
             flips = int(np.bitwise_xor.reduce([target, *(column[name] for name in guess)]))
             paid = [*(costs[row] for row in gf2.support(flips)), *(magnitude[i] for i in guess)]
             pattern = flips | ((1 << len(guess)) - 1) << P
-            return sum(paid), (1 << len(paid)) % (1 << 3), pattern, [spot[name] for name in guess]
+            light = flips & 1  # At distance 4, one row is light.
+            size = (1 << len(paid) - light) % (1 << 3)
+            return sum(paid), light * costs[0], size, pattern, [spot[name] for name in guess]
 
-        yield {"hold": 0, "solved": 0, "target": target, "magnitudes": costs}
+        limits = {"metric": 60, "pair": 40}
+        yield {"hold": 0, "solved": 0, "target": target, "magnitudes": costs, "threshold": limits}
         for name in names:
             free = {"free": 1, "column": column[name], "magnitude": magnitude[name], **spot[name]}
             yield {"columns_valid": 1, "columns_payload": free, "known": name}
@@ -260,14 +259,15 @@ def test_the_metric_unit_complete_each_guess_with_its_pivots_and_weigh_it(run_st
             assert [each.hit for each in shown] == [i < len(guesses) for i in range(checkers)]
             for each, guess in zip(shown, guesses, strict=False):
                 named = fields(each.guess)[: len(guess)]
-                assert (each.metric, each.size, each.pattern, named) == candidate(guess)
+                assert (each.metric, each.light, each.size, each.pattern, named) == candidate(guess)
         for (step, guesses), ports in zip(steps, seen[FETCH:], strict=False):
             verdict = ports["verdict"]
             assert (verdict.opens, verdict.valid) == (step.get("opens", 0), bool(guesses))
             if guesses:
                 own = sum(magnitude[name] for name in guesses[0])
-                assert (verdict.name, verdict.own) == (guesses[0][0], own)
-                assert verdict.pair == (len(guesses[0]) == 2)
+                heavy = own >= limits["pair" if len(guesses[0]) == 2 else "metric"]
+                assert (verdict.name, verdict.heavy) == (guesses[0][0], heavy)
+                assert len(guesses[0]) > 1 or ports["own"] == own
         yield {"hold": 1}
 
     def script():
@@ -279,7 +279,7 @@ def test_the_metric_unit_complete_each_guess_with_its_pivots_and_weigh_it(run_st
         only_while[f"o_{i}.guess.{place}"] = lambda seen, port=f"o_{i}", bit=P + place: (
             seen[port].pattern >> bit & 1
         )
-    only_while["verdict.name verdict.own verdict.pair"] = "verdict.valid"
+    only_while["verdict.name verdict.heavy own"] = "verdict.valid"
     code = load_code("ehamming:16,11")
     run_stage(
         stage(metric_unit, code, guess_size=4, checkers=checkers), script(), only_while=only_while
@@ -302,14 +302,8 @@ def test_the_termination_stops_once_no_single_rank_or_pair_can_matter(
         floor, pair, metric = (int(rng.integers(4)) for _ in range(3))
         threshold = {"set": rng.random() < 0.7, "pair": metric, "strict": rng.random() < 0.5}
         known = {"floor": floor, "pair": pair, "has_pair": rng.random() < 0.7}
-        threshold["magnitude"], verdict = int(rng.integers(-1, 5)), {"own": int(rng.integers(4))}
-        return {
-            "step": step,
-            "verdict": verdict,
-            "indexer": known,
-            "threshold": threshold,
-            "hold": 0,
-        }
+        threshold["magnitude"], own = int(rng.integers(-1, 5)), int(rng.integers(4))
+        return {"step": step, "own": own, "indexer": known, "threshold": threshold, "hold": 0}
 
     def script():
         for _ in range(25):
@@ -329,7 +323,7 @@ def test_the_termination_stops_once_no_single_rank_or_pair_can_matter(
                 pairs = guess_size > 1 and known["has_pair"] and known["pair"] < pair
                 expected = bool(step.get("final")) or (settled and not pairs), settled and pairs
                 if step.get("valid") and not step.get("used"):
-                    kept = clocks[clock - delay + FETCH]["verdict"]["own"]
+                    kept = clocks[clock - delay + FETCH]["own"]
             yield {"hold": 1}
         assert len(outcomes) == (4 if guess_size > 1 else 2)
 
@@ -348,14 +342,14 @@ def test_the_threshold_allows_for_the_bound_against_one_guessed_rank_and_against
             yield {
                 "start": 0,
                 "running": 1,
-                "i_0": {"hit": 1, "metric": 30, "size": (1 << size) % 128},
+                "i_0": {"hit": 1, "metric": 30, "light": 4, "size": (1 << size) % 128},
             }
             threshold = (yield {"i_0": {}})["threshold"]
             assert [threshold.magnitude, threshold.pair] == [
-                30 - bound for bound in [*sums, 0, 0, 0][size:][:2]
+                30 - max(0, bound - 4) for bound in [*sums, 0, 0, 0][size:][:2]
             ]
 
-    only_while = {"o threshold": from_clock(1), "o.size o.pattern o.guess": "o.hit"}
+    only_while = {"o threshold": from_clock(1), "o.light o.size o.pattern o.guess": "o.hit"}
     only_while["threshold.magnitude threshold.pair"] = "threshold.set"
     run_stage(stage(minimum, load_code("rm:1,4"), min_gap=gap), script(), only_while=only_while)
 
@@ -487,9 +481,9 @@ def test_the_screen_passes_just_the_parts_whose_pairs_of_rows_fit_the_slack(
 
     def screen(core, design):
         layouts = {"column": core.columns.eliminated, "wide": core.wide_step, "step": core.step}
-        layouts |= {"verdict": core.verdict, "threshold": threshold_of(core)}
+        layouts |= {"verdict": core.verdict, "threshold": core.threshold}
         return Screen(**layouts, names=design.most_free)
 
-    only_while = {"heavy verdict.name": "verdict.valid"}
+    only_while = {"verdict.heavy verdict.name": "verdict.valid"}
     only_while["o.names"] = lambda seen: seen["o"].valid or seen["o"].extends
     run_stage(stage(screen, code, checkers=checkers), script(), only_while=only_while)
