@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import EnableInserter, Module, Signal, Value
 
-from ...blocks.logic import register
+from ...blocks.logic import pinned, register
 from ...blocks.restart import Restarter
 from ...blocks.streams import share
 from ..engine import Engine
@@ -37,7 +37,9 @@ class OrderedEngine(Engine):
         note, column = self.notes.payload, self.columns.payload
         share(m, patterns, "tested tested_valid", trace)
         m.d.comb += [trace.checked_valid.eq(checkers.o.valid), trace.checked.eq(checkers.o.payload)]
-        m.d.comb += [self.done.eq(done & self._steps), trace.waits.eq(~self._steps)]
+        # It has far to go, to the scanner's enables.
+        m.d.comb += self.done.eq(pinned(m, done & self._steps, "ends"))
+        m.d.comb += trace.waits.eq(~self._steps)
         m.d.comb += [note.key.eq(column.rank), note.position.eq(column.position)]
         m.d.comb += self.notes.valid.eq(self.columns.valid)
         return m
