@@ -24,6 +24,7 @@ _FORMS = {
     "FFs": ("flip_flops", ","),
     "RAMs": ("ram_blocks", ","),
     "gates": ("gate_equivalents", ","),
+    "memory bits": ("memory_bits", ","),
     "MHz": ("fmax_mhz", ".0f"),
     "Mb/s": ("info_mbps", ",.1f"),
 }
@@ -165,7 +166,9 @@ def cells() -> Blocks:
         f"{EBCH} {SOLVE} --frame-buffers 2",
     )
     measured = {f"`{each}`": _small(f"{each} --ebn0 5.5 --liberty {LIBERTY}") for each in designs}
-    return {"cells": designs_table("design", measured, ["gates", "FFs", "MHz"], SPEED)}
+    return {
+        "cells": designs_table("design", measured, ["gates", "FFs", "memory bits", "MHz"], SPEED)
+    }
 
 
 @remembered

@@ -12,6 +12,7 @@ from filelock import FileLock
 
 import chase
 import error_rates
+import fitting
 import hardware
 import packets
 import paper
@@ -23,7 +24,7 @@ from orbgrand.system.writing import write_files
 
 SECTIONS: dict[str, Callable[[], Blocks]] = {
     section.__name__: section
-    for module in (hardware, chase, products, packets, error_rates, paper, software)
+    for module in (hardware, fitting, chase, products, packets, error_rates, paper, software)
     for section in module.SECTIONS
 }
 PAGES = [path.resolve() for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))]

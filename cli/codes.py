@@ -23,6 +23,7 @@ def families_help() -> str:
     return "\n".join(
         [
             *lines,
+            "As in papers, BCH(63,51) is bch:63,51. A manifest, NAME.json, stands for its design.",
             "Any family takes shorten=S, which drops S message bits, and parity=first or last.",
             "The cyclic ones take order=high, where position 0 is the highest power, or order=low.",
         ]
@@ -43,7 +44,9 @@ def _positions(text: str) -> str | list[int]:
 
 def add_code_options(parser: argparse.ArgumentParser) -> None:
     """Add CODE and the options that say how to read it."""
-    parser.add_argument("code", metavar="CODE", help="a family, such as ebch:128,106, or a file")
+    parser.add_argument(
+        "code", metavar="CODE", help="a family, such as ebch:128,106, a file or a manifest"
+    )
     parser.epilog = families_help()
     parser.add_argument(
         "--scramble", metavar="0xBITS", help="every word is sent XORed with these n bits"

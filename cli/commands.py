@@ -10,12 +10,13 @@ from orbgrand import __version__
 
 from ..model import OrbgrandError
 from ..system.memory import out_of_memory
-from . import board, decode, encode, generate, info, report, simulate, soak, verify
+from . import board, decode, encode, fit, generate, info, report, simulate, soak, verify
 from .codes import families_help
+from .manifests import adopt_manifest
 from .parser import Parser
 
 # Each command imports its heavy libraries only when it runs, so that --help answers at once.
-_COMMANDS = (generate, verify, soak, decode, encode, info, simulate, report, board)
+_COMMANDS = (fit, generate, verify, soak, decode, encode, info, simulate, report, board)
 
 
 class _Formatter(logging.Formatter):
@@ -56,6 +57,7 @@ def _dispatch(argv: Sequence[str] | None) -> int:
     if sys.stdin is None and getattr(args, "file", None) == "-":
         return _fail("standard input is closed: pipe something into it, or name a file")
     try:
+        adopt_manifest(args)
         status = args.run(args) or 0
     except OrbgrandError as error:
         return _fail(error)

@@ -31,6 +31,7 @@ from .backends import (
 )
 from .bits import add_hex_options, bit_lines, hex_order, reading_order
 from .inputs import add_input_options, received
+from .manifests import in_time
 from .options import add_design_options, config_from
 from .refusals import Refusals
 from .watch import Watch, warn
@@ -71,7 +72,8 @@ def _fields(config: Config, results: DecodedFrames, shown: bool) -> list[list[An
 
 def _is_guarded(args: argparse.Namespace, config: Config) -> bool:
     """Whether a CRC's own guard decides what is repaired, and we can tighten it."""
-    return args.port is None and args.false_accept is None and bool(rule_of(config).unguarded())
+    built = args.port is not None or args.manifest
+    return not built and args.false_accept is None and bool(rule_of(config).unguarded())
 
 
 def _frames(
@@ -120,10 +122,12 @@ _BACKENDS = {"word": backend, "packet": backend, "product": _passes}
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.max_latency is not None:
+    if args.max_latency is not None and not args.manifest:
         raise InputError(LATENESS.format("decode"))
     args.message |= args.emit == "message"
-    config = config_from(args)
+    config = in_time(config_from(args), "max_latency")
+    if args.manifest and config.max_cycles and not args.port and args.manifest.is_earlier:
+        _log.warning("an earlier release built this core, and its deadline may cut other searches")
     order, piped = hex_order(args, packed=args.raw == "packed"), args.file == "-"
     frames, blocks = format_of(config), received(args, config)
     reading = reading_order(args) if args.hard else None

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from typing import Any
 
 from ..inputs.files.frames import read_blocks
 from ..inputs.files.shape import Shape
@@ -10,6 +11,7 @@ from ..model.codes.lengths import at_length, lengths_of, shortest
 from ..model.config import OPTIONS
 from .bits import add_hex_options, bit_lines, doubt_bit_order, hex_order
 from .codes import add_code_options, code_from
+from .manifests import built_config
 from .options import add_group
 
 
@@ -24,6 +26,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_group(parser, "a frame's format", formats)
 
 
+def _code(args: argparse.Namespace, columns: Any = None) -> Code:
+    """CODE, or a product's other code."""
+    if args.manifest:
+        return columns or built_config(args.manifest, uses_message=True).code
+    return code_from(args, uses_message=True, spec=columns)
+
+
 def _whole(args: argparse.Namespace, rows: Code) -> tuple[Code | ProductCode, int | None]:
     """The code of a frame, and the least length that --variable-length would allow."""
     if not args.product:
@@ -32,11 +41,11 @@ def _whole(args: argparse.Namespace, rows: Code) -> tuple[Code | ProductCode, in
         return rows, lengths_of(rows).start if args.variable_length else shortest(rows)
     if args.variable_length:
         raise InputError("a product's blocks have one size: leave out --variable-length")
-    return ProductCode(rows, code_from(args, uses_message=True, spec=args.column_code)), None
+    return ProductCode(rows, _code(args, args.column_code)), None
 
 
 def run(args: argparse.Namespace) -> None:
-    rows, order, piped = code_from(args, uses_message=True), hex_order(args), args.file == "-"
+    rows, order, piped = _code(args), hex_order(args), args.file == "-"
     code, least = _whole(args, rows)
     doubt_bit_order(rows, order)
     fewest = least - rows.redundancy if least else None

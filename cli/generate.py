@@ -2,6 +2,8 @@
 
 import argparse
 
+from ..model.options import Unchosen
+from .manifests import built_from
 from .options import add_design_options, config_from
 
 
@@ -14,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--top",
         choices=("decoder", "encoder", "generator"),
-        default="decoder",
+        default=Unchosen("decoder"),
         help="the decoder (default), the code's encoder, or the pattern generator alone",
     )
     parser.add_argument("--asic", action="store_true", help="give nothing an initial value")
@@ -23,7 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from orbgrand.export import generate
 
-    for path in generate(
-        config_from(args), args.output, name=args.name, top=args.top, asic=args.asic
-    ):
+    built = built_from(args)
+    name = str(built["name"]) if args.name is None and "name" in built else args.name
+    asic = args.asic or bool(built.get("asic"))
+    for path in generate(config_from(args), args.output, name=name, top=str(args.top), asic=asic):
         print(path)

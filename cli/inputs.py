@@ -60,6 +60,7 @@ def received(args: argparse.Namespace, config: Config) -> Blocks:
         config=config,
         hexadecimal=reading_order(args),
         modulation=args.complex,
+        keeps_bytes=args.manifest is not None,
         **{name: getattr(args, name) for name in ("scale", "flip_sign", "soft_bits", "hard")},
     )
     file = sys.stdin.buffer if args.file == "-" else args.file

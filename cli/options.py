@@ -17,6 +17,7 @@ from ..model.rules import RULES
 from ..model.rules.rule import Rule
 from .codes import add_code_options, code_from
 from .lists import listed
+from .manifests import built_config
 
 SWEPT = ("metric", "engine", "cores", "checkers", "constraints")
 """The options of which ``report`` takes lists, in the order of its rows."""
@@ -71,8 +72,8 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, help="of the random frames (default: 0)")
 
 
-def add_channel(parser: argparse.ArgumentParser) -> None:
-    """Add ``--channel``, its setting and ``--ebn0``."""
+def add_channel(parser: Any) -> None:
+    """Add ``--channel`` and its setting, to a parser or a group."""
     parser.add_argument(
         "--channel",
         choices=CHANNELS,
@@ -83,6 +84,11 @@ def add_channel(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--burst-length", type=float, metavar="B", help=f"their mean (default: {BURST_LENGTH})"
     )
+
+
+def add_points(parser: argparse.ArgumentParser) -> None:
+    """Add the channel's options, and a list of Eb/N0."""
+    add_channel(parser)
     parser.add_argument(
         "--ebn0",
         type=listed(float, "4,4.5,5"),
@@ -107,14 +113,19 @@ def add_verilog(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def verilog_from(args: argparse.Namespace) -> dict[str, Any]:
-    """The keyword arguments that hand a bench the file of ``--verilog``, if there is one."""
-    if args.verilog is None:
+def verilog_from(args: argparse.Namespace, top: str = "decoder") -> dict[str, Any]:
+    """The keyword arguments that hand a bench the file of ``--verilog``, or that beside a manifest
+    of this ``top``, if there is one."""
+    path, built = args.verilog, args.manifest.entries if args.manifest else {}
+    name = path and path.stem
+    if not path and built.get("top") == top:
+        path, name = args.manifest.path.with_suffix(".v"), str(built.get("name"))
+    if path is None:
         return {}
     try:
-        return {"verilog": args.verilog.read_text(errors="replace"), "name": args.verilog.stem}
+        return {"verilog": path.read_text(errors="replace"), "name": name}
     except OSError as error:
-        raise InputError(f"cannot read {args.verilog}: {error.strerror}") from None
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
 def _own_options(metric: str) -> set[str]:
@@ -126,15 +137,24 @@ def _choice(config: Config) -> str:
     return f"chose --metric {config.metric}: {', '.join([rule.limit_text(), *rule.details()])}"
 
 
-def configs_from(args: argparse.Namespace) -> list[Config]:
-    """A configuration for each combination of the design options, from those that are given."""
-    shown = (
+def design_from(args: argparse.Namespace) -> tuple[Code, dict[str, Any]]:
+    """CODE, and the design options that are given."""
+    shown = bool(
         args.emit == "message" or vars(args).get("message") or vars(args).get("top") == "encoder"
     )
-    code = code_from(args, uses_message=bool(shown))
     given = {name: value for name in OPTIONS if (value := getattr(args, name)) is not None}
+    if args.manifest:
+        config = built_config(args.manifest, uses_message=shown)
+        return config.code, given | {"hard": config.hard}
+    code = code_from(args, uses_message=shown)
     if args.column_code is not None:
-        given["column_code"] = code_from(args, uses_message=bool(shown), spec=args.column_code)
+        given["column_code"] = code_from(args, uses_message=shown, spec=args.column_code)
+    return code, given
+
+
+def configs_from(args: argparse.Namespace) -> list[Config]:
+    """A configuration for each combination of the design options, from those that are given."""
+    code, given = design_from(args)
     lists = {
         name: given[name] if isinstance(given[name], list) else [given[name]]
         for name in SWEPT

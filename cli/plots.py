@@ -84,6 +84,8 @@ def plot_report(rows: Sequence[Row], path: str) -> None:
         areas = [row["luts"] or row["gate_equivalents"] for row in group]
         if all(areas):
             right.plot(areas, speeds, linestyle=":", **style | {"label": None})
+            flip_flops = [row["flip_flops"] for row in group]
+            right.plot(flip_flops, speeds, ls="", fillstyle="none", **style | {"label": None})
             for count, area, speed in zip(counts, areas, speeds, strict=True):
                 right.annotate(count, (area, speed), (4, -9), textcoords="offset points", size=8)
     for axes in last:
@@ -95,7 +97,8 @@ def plot_report(rows: Sequence[Row], path: str) -> None:
     unit = "information Mb/s" if clocked else "frames per 1,000 cycles (no clock figure)"
     left.set(xlabel=key, ylabel=unit)
     left.xaxis.set_major_locator(MaxNLocator(integer=True))
-    right.set(xlabel=f"{area_unit or 'area was not measured'}; points are marked with their {key}")
+    marks = f"{area_unit}, marked with the {key}; hollow: flip-flops"
+    right.set(xlabel=marks if area_unit else "area was not measured")
     _save(figure, path)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .lists import listed
-from .options import SWEPT, add_channel, add_design_options, add_seed, channel_from, configs_from
+from .options import SWEPT, add_design_options, add_points, add_seed, channel_from, configs_from
 from .tables import Column, Row, add_output_options, print_rows
 
 _SPREAD_COLUMNS = (
@@ -22,6 +22,7 @@ _COLUMNS = (
     Column("burst_length", "burst length", "g", shared=True),
     Column("ebn0_db", "dB", "g", shared=True),
     Column("period", "period", "g", shared=True),
+    Column("clock_mhz", "clock, MHz", "g", shared=True),
     Column("frames", "frames", shared=True),
     Column("metric", "metric", shared=True),
     Column("engine", "engine"),
@@ -37,6 +38,7 @@ _COLUMNS = (
     Column("luts", "LUTs"),
     Column("flip_flops", "FFs"),
     Column("ram_blocks", "RAMs"),
+    Column("memory_bits", "memory bits"),
     Column("cell_area", "area", ".0f"),
     Column("gate_equivalents", "GE"),
     Column("fmax_mhz", "MHz", ".1f"),
@@ -89,7 +91,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="ENGINE[:P]",
         help="a list of further rows to compare with; without P, at the engine's best",
     )
-    add_channel(parser)
+    add_points(parser)
     parser.add_argument(
         "--period",
         type=float,
@@ -112,6 +114,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--liberty", metavar="FILE", help="map to this standard-cell library")
     parser.add_argument(
         "--synth-only", action="store_true", help="stop after synthesis: quick, but no clock figure"
+    )
+    parser.add_argument(
+        "--clock", type=float, metavar="MHZ", help="give Mb/s at this clock rate, without routing"
     )
     parser.add_argument(
         "--placements",
@@ -144,7 +149,8 @@ def run(args: argparse.Namespace) -> None:
         seed=args.seed,
         targets=[target for target in targets if target != "none"],
         liberty=args.liberty,
-        route=not args.synth_only,
+        route=not args.synth_only and args.clock is None,
+        clock=args.clock,
         placements=args.placements,
         jobs=args.jobs,
         channel=channel_from(args),

@@ -5,7 +5,8 @@ from typing import Any
 
 from ..model.errors import InputError
 from ..model.quantiser import FULL_SCALE
-from .options import add_channel, add_design_options, add_seed, channel_from, configs_from
+from .manifests import in_time
+from .options import add_design_options, add_points, add_seed, channel_from, configs_from
 from .tables import Column, add_output_options, print_rows
 
 _COLUMNS = (
@@ -34,7 +35,7 @@ _FRAMES_WITH_ERRORS = 10**15
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser, sweep=("constraints", "metric"))
-    add_channel(parser)
+    add_points(parser)
     parser.add_argument(
         "--frames",
         type=int,
@@ -72,11 +73,13 @@ def run(args: argparse.Namespace) -> None:
         if args.ideal:
             raise InputError("--product uses the core's whole numbers: leave out --ideal")
         args.soft_output = False  # It may name the rows' decoder, which the blocks' does itself.
-        if len(args.metric or ()) > 1:
+        if isinstance(args.metric, list) and len(args.metric) > 1:
             raise InputError("--product takes one metric at a time")
         rows = simulate_product(configs_from(args)[0], args.ebn0, **options)
     else:
-        rows = simulate(configs_from(args), args.ebn0, ideal=args.ideal, **options)
+        configs, limits = configs_from(args), ["max_cycles", "max_latency"] * bool(args.manifest)
+        configs = [in_time(each, *limits) for each in configs]
+        rows = simulate(configs, args.ebn0, ideal=args.ideal, **options)
     print_rows(args, rows, _COLUMNS)
     if args.plot:
         from .plots import plot_simulation

@@ -2,6 +2,7 @@
 
 import argparse
 
+from .manifests import earlier_verdict
 from .options import add_design_options, add_seed, add_verilog, config_from, verilog_from
 
 
@@ -17,8 +18,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ..sim.trials.soaking import frames_to_send, soak
 
-    config = config_from(args)
-    frames = frames_to_send(config, args.frames)
-    mismatch = soak(config, frames=frames, seed=args.seed, **verilog_from(args))
+    config, design = config_from(args), verilog_from(args)
+    frames = args.frames = frames_to_send(config, args.frames)
+    if (status := earlier_verdict(args, config, design)) is not None:
+        return status
+    mismatch = soak(config, frames=frames, seed=args.seed, **design)
     print(f"FAIL: {mismatch}" if mismatch else f"PASS: {frames} frames match the model")
     return int(mismatch is not None)

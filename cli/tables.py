@@ -16,13 +16,15 @@ Row = Mapping[str, Any]
 class Column:
     """A key of the rows, its heading, and the format of its values.
 
-    A ``shared`` column moves into the caption when all rows agree on it.
+    A ``shared`` column moves into the caption when all rows agree on it. In a terminal, only a
+    ``left`` one is not set to the right.
     """
 
     key: str
     heading: str
     format: str = ""
     shared: bool = False
+    left: bool = False
 
 
 def printable(text: str) -> str:
@@ -50,7 +52,11 @@ def text_table(rows: Sequence[Row], columns: Sequence[Column]) -> str:
     caption, cells = _layout(rows, columns)
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
-    lines = ["  ".join(map(str.rjust, line, widths)) for line in cells]
+    left = {column.heading for column in columns if column.left}
+    forms = [
+        f"{'<' if x in left else '>'}{width}" for x, width in zip(cells[0], widths, strict=True)
+    ]
+    lines = ["  ".join(map(format, line, forms)).rstrip() for line in cells]
     return "\n".join([caption, ""] * bool(caption) + lines) + "\n"
 
 

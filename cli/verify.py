@@ -3,6 +3,8 @@
 import argparse
 import logging
 
+from ..model.options import Unchosen
+from .manifests import built_from, earlier_verdict
 from .options import add_design_options, add_seed, add_verilog, config_from, verilog_from
 
 
@@ -24,15 +26,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_verilog(parser)
     parser.add_argument(
-        "--top", choices=("decoder", "encoder"), default="decoder", help="(default: decoder)"
+        "--top",
+        choices=("decoder", "encoder"),
+        default=Unchosen("decoder"),
+        help="(default: decoder)",
     )
 
 
 def run(args: argparse.Namespace) -> int:
     from ..sim import verify
 
-    config, design = config_from(args), verilog_from(args)
+    built_from(args)
+    config, design = config_from(args), verilog_from(args, args.top)
     logging.getLogger("orbgrand").info("building and co-simulating in %s", args.simulator)
+    if args.top == "decoder" and (status := earlier_verdict(args, config, design)) is not None:
+        return status
     verdict = verify(
         config,
         simulator=args.simulator,

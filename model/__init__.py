@@ -19,6 +19,7 @@ from .rules.frame import Result
 if TYPE_CHECKING:
     from ..inputs.files.llrs import read_llrs
     from ..inputs.loading import load_code
+    from ..inputs.manifest import load_config
 
 __all__ = [
     "Code",
@@ -35,6 +36,7 @@ __all__ = [
     "decode",
     "decode_plain",
     "load_code",
+    "load_config",
     "noisy_frames",
     "patterns",
     "quantise",
@@ -43,10 +45,11 @@ __all__ = [
 ]
 
 _READERS = {"load_code": "orbgrand.inputs.loading", "read_llrs": "orbgrand.inputs.files.llrs"}
+_READERS |= {"load_config": "orbgrand.inputs.manifest"}
 
 
 def __getattr__(name: str) -> Any:
-    """The two readers are public here, but the model does not depend on them."""
+    """The readers are public here, but the model does not depend on them."""
     if name not in _READERS:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return pkgutil.resolve_name(f"{_READERS[name]}:{name}")

@@ -179,6 +179,14 @@ def given_options(config: Config) -> dict[str, Any]:
     return {name: value for name, value in values.items() if OPTIONS[name].is_given(value)}
 
 
+def pinned_options(config: Config) -> dict[str, Any]:
+    """Those, with all that decides a word even where that is the default. So they give the same
+    words in a release with other defaults."""
+    given, pinned = given_options(config), format_of(config).pinned | {"metric": config.metric}
+    values = {name: pinned.get(name, given.get(name)) for name in OPTIONS}
+    return {name: x for name, x in values.items() if x is not False and x is not None}
+
+
 def amended(config: Config, **changes: Any) -> Config:
     """The same with some changes, which move neither its metric nor any default."""
     return replace(config, **{"metric": str(config.metric)} | vars(config)["_defaults"] | changes)
@@ -214,3 +222,8 @@ def design_of(config: Config) -> Design:
     if design.obstacle:
         raise InputError(design.obstacle)
     return design
+
+
+def code_flags(config: Config) -> list[str]:
+    """Those that read its codes."""
+    return [*(config.code.flags or (config.column_code or config.code).flags)]

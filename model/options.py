@@ -1,6 +1,8 @@
 """An option is declared once, as a field. Checks, refusals, flags and the manifest follow."""
 
+import re
 import shlex
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
@@ -19,11 +21,25 @@ def flag_of(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
+def spec_of(code: Code) -> str:
+    """A code's name, which must not pass for a flag."""
+    return re.sub("^-", "./-", code.name)
+
+
+def arguments(options: Mapping[str, Any]) -> list[str]:
+    """Options and their values, as the words of a command line."""
+    words = []
+    for name, value in options.items():
+        if isinstance(value, tuple):
+            value = ",".join(map(str, value))
+        text = spec_of(value) if isinstance(value, Code) else str(value)
+        words += [flag_of(name), text][: 1 if value is True else 2]
+    return words
+
+
 def spelled(name: str, value: Any) -> str:
     """An option and its value, as a shell takes them."""
-    if isinstance(value, tuple):
-        value = ",".join(map(str, value))
-    return flag_of(name) if value is True else f"{flag_of(name)} {shlex.quote(str(value))}"
+    return shlex.join(arguments({name: value}))
 
 
 @dataclass(frozen=True, kw_only=True)

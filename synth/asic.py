@@ -49,6 +49,12 @@ def _map(verilog: bytes, top: str, library: bytes, driver: str = "") -> tuple[Pa
     return folder, json.loads((folder / "stat.json").read_text())["design"]
 
 
+def _memory_bits(verilog: bytes, top: str) -> int:
+    script = f"read_verilog design.v; hierarchy -top {top}; tee -o stat.json stat -json"
+    folder = tools.yosys(script, {"design.v": verilog})
+    return json.loads((folder / "stat.json").read_text())["design"]["num_memory_bits"]
+
+
 def _clock_rate(netlist: Path, top: str, program: str) -> float:
     script = _TIMING.format(top=top, period=_PERIOD_NS)
 
@@ -101,6 +107,7 @@ def map_to_cells(
     return Resources(
         target=Path(liberty).name,
         flip_flops=sum(count for cell, count in cells.items() if "DFF" in cell),
+        memory_bits=_memory_bits(verilog.encode(), top),
         cell_area=design["area"],
         gate_equivalents=round(design["area"] / nand["area"]),
         fmax_mhz=_clock_rate(netlist, top, program) if program else None,

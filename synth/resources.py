@@ -23,6 +23,7 @@ class Resources:
     Attributes:
         luts: Look-up tables, with those that serve as carry logic or distributed RAM.
         ram_blocks: Block RAMs of the family's smallest size.
+        memory_bits: In standard cells, the bits of the RAMs, which are among the flip-flops.
         cell_area: The area of all standard cells, in the Liberty file's unit.
         gate_equivalents: That area over the area of the library's two-input NAND.
         fmax_mhz: The highest clock rate after routing, or from static timing of the cells.
@@ -48,6 +49,7 @@ class Resources:
     port_registers: bool = False
     note: str = ""
     stages: tuple[Stage, ...] | None = None
+    memory_bits: int | None = None
 
 
 def typical(placed: Sequence[Resources]) -> Resources:

@@ -17,6 +17,9 @@ class Family:
             drives. Then it takes nextpnr's packer to say whether a design fits.
         chain_inputs: The carry cell's port whose every bit takes a LUT, even if that only passes a
             signal on.
+        ram_shapes, ram_cost: The depths and widths that a block RAM can have, and what Yosys takes
+            one to cost.
+        lut_rams: Whether it has distributed RAM.
     """
 
     synthesis: str
@@ -28,6 +31,9 @@ class Family:
     needs_pins: bool = False
     shares_cells: bool = False
     chain_inputs: tuple[str, str] | None = None
+    ram_shapes: tuple[tuple[int, int], ...] = ()
+    ram_cost: int = 0
+    lut_rams: bool = False
 
 
 @dataclass(frozen=True)
@@ -69,6 +75,9 @@ _ECP5 = Family(
     ram_blocks={"DP16KD": 1, "PDPW16KD": 1},
     router="nextpnr-ecp5",
     lut_cell="TRELLIS_COMB",
+    ram_shapes=((512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1)),
+    ram_cost=128,
+    lut_rams=True,
 )
 _ICE40 = Family(
     f"{ice40_memories('{top}')}; synth_ice40 {ICE40_SYNTHESIS}",
@@ -79,6 +88,8 @@ _ICE40 = Family(
     lut_cell="ICESTORM_LC",
     needs_pins=True,
     shares_cells=True,
+    ram_shapes=((256, 16), (512, 8), (1024, 4), (2048, 2)),
+    ram_cost=64,
 )
 _XC7 = Family(
     "synth_xilinx -family xc7 -flatten -noiopad",

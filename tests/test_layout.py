@@ -21,10 +21,11 @@ from orbgrand.sim.designs import CHECKS
 from orbgrand.sim.designs.check import Check
 from orbgrand.sim.engines import READERS
 from orbgrand.sim.kernels import KERNELS
+from orbgrand.sizing.designs import OFFERS
 from support import ROOT
 
 LAYERS = {"model": 0, "system": 1, "inputs": 1, "hw": 2, "sim": 3, "synth": 3}
-LAYERS |= {"boards": 4, "api": 5, "cli": 6}
+LAYERS |= {"boards": 4, "sizing": 4, "api": 5, "cli": 6}
 SOURCES = sorted(
     path.relative_to(ROOT).as_posix() for each in LAYERS for path in (ROOT / each).rglob("*.py")
 )
@@ -38,7 +39,7 @@ DESIGN_ROOMS, ENGINE_ROOMS = folders_in("model/designs"), folders_in("model/engi
 # Each floor's table is its __init__.py, and all else there is shared.
 ROOMS = {
     **dict.fromkeys(["model/rules", "sim/kernels"], folders_in("model/rules")),
-    **dict.fromkeys(["model/designs", "hw/designs", "sim/designs"], DESIGN_ROOMS),
+    **dict.fromkeys(["model/designs", "hw/designs", "sim/designs", "sizing/designs"], DESIGN_ROOMS),
     **dict.fromkeys(["model/engines", "hw/engines", "sim/engines"], ENGINE_ROOMS),
 }
 
@@ -130,12 +131,13 @@ def test_every_rule_has_a_room_and_a_kernel():
 
 
 def test_every_design_has_a_room_a_circuit_and_a_check():
-    assert set(DESIGNS.values()) == CIRCUITS.keys() == CHECKS.keys()
+    assert set(DESIGNS.values()) == CIRCUITS.keys() == CHECKS.keys() == OFFERS.keys()
     assert {home_of(each)[1] for each in DESIGNS.values()} == DESIGN_ROOMS
     assert folders_in("hw/designs") == DESIGN_ROOMS
     for design in DESIGNS.values():
         _, room = home_of(design)
         assert home_of(CIRCUITS[design]) == ("hw/designs", room)
+        assert home_of(OFFERS[design]) == ("sizing/designs", room)
         assert CHECKS[design] is Check or home_of(CHECKS[design]) == ("sim/designs", room)
 
 

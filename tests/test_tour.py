@@ -14,7 +14,7 @@ NUMBER = re.compile(r"\d+(?:\.\d+)?")
 
 @pytest.mark.long
 def test_the_tour(orbgrand):
-    assert len(STEPS) >= 9
+    assert len(STEPS) >= 8
     for command, shown in STEPS:
         program, *words = command.split()
         if program == "cat":
@@ -22,9 +22,7 @@ def test_the_tour(orbgrand):
             continue
         result = orbgrand(*words)
         assert result.status == 0 and "warning" not in result.err, command
-        if (
-            words[0] == "report"
-        ):  # Other versions of the tools count and route a little differently.
+        if words[0] == "fit":  # Other versions of the tools count a little differently.
             ours, theirs = ([*map(float, NUMBER.findall(each))] for each in (result.out, shown))
             assert ours == pytest.approx(theirs, rel=0.15)
             assert re.findall("[A-Za-z]+", result.out) == re.findall("[A-Za-z]+", shown)

@@ -1,7 +1,6 @@
 # amaranth: UnusedElaboratable=no
 """A design as Verilog, and its manifest."""
 
-import re
 import shlex
 from typing import Any
 
@@ -9,18 +8,17 @@ from amaranth.lib import wiring
 
 from orbgrand import __version__
 
-from ...model.codes.code import Code
 from ...model.config import (
-    OPTIONS,
     Config,
     as_published,
+    code_flags,
     design_of,
     format_of,
-    given_options,
+    pinned_options,
     rule_of,
 )
 from ...model.errors import InputError
-from ...model.options import spelled
+from ...model.options import arguments, spec_of
 from ...model.ports.describe import describe
 from ..decoder import Decoder
 from ..designs import CIRCUITS
@@ -61,24 +59,16 @@ def title_of(config: Config, top: str) -> str:
     return "Encoder" if top == "encoder" else f"{rule_of(config).title} {top}"
 
 
-def _spec(code: Code) -> str:
-    return re.sub("^-", "./-", code.name)
-
-
 def _command(config: Config, name: str, top: str, asic: bool) -> str:
-    """The command that makes this design again. It names what decides a word even where that is
-    the default, so that it still does so in a release with other defaults."""
-    given, pinned = given_options(config), format_of(config).pinned | {"metric": config.metric}
-    chosen = {key: pinned.get(key, given.get(key)) for key in OPTIONS}
-    options = {"name": name, "top": top} | chosen | {"asic": asic}
-    words, flags = [], config.code.flags
-    for key, value in options.items():
-        if isinstance(value, Code):
-            flags = flags or value.flags
-            value = _spec(value)
-        if value is not False and value is not None:
-            words.append(spelled(key, value))
-    return f"orbgrand generate {shlex.join([_spec(config.code), *flags])} {' '.join(words)} -o ."
+    """The command that makes this design again."""
+    options = {
+        "name": name,
+        "top": top,
+        **pinned_options(config),
+        **({"asic": True} if asic else {}),
+    }
+    words = [spec_of(config.code), *code_flags(config), *arguments(options)]
+    return f"orbgrand generate {shlex.join(words)} -o ."
 
 
 def verilog(

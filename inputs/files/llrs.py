@@ -30,7 +30,8 @@ _SCALED = (
 
 @dataclass(frozen=True, kw_only=True)
 class Receiver:
-    """How a receiver's values become LLRs; see :func:`read_llrs`."""
+    """How a receiver's values become LLRs; see :func:`read_llrs`. With ``keeps_bytes``, a frame
+    that the core could take as it is gets no automatic scale."""
 
     config: Config
     scale: Scale | None = None
@@ -39,6 +40,7 @@ class Receiver:
     hard: bool = False
     hexadecimal: BitOrder | None = None
     modulation: Modulation | None = None
+    keeps_bytes: bool = False
 
     def __post_init__(self) -> None:
         quantise([], scale=1 if self.scale is None else self.scale)
@@ -79,7 +81,10 @@ class Receiver:
         """The frames that get the automatic scale although none is given."""
         if self.scale or self.hard or soft_bits:
             return np.zeros(len(values), bool)
-        return needs_scale(values, self.config.max_magnitude)
+        unfit = needs_scale(values, self.config.max_magnitude)
+        if self.keeps_bytes:
+            unfit &= (values != np.rint(values).clip(-128, 127)).any(axis=1)
+        return unfit
 
     def _judge(self, sample: list[Array], shape: Shape) -> None:
         """Warn of the first frames' levels, and empty the sample."""

@@ -10,6 +10,7 @@ from .. import gf2
 from ..codes.distance import distance_bound
 from ..rules.frame import Frame
 from ..rules.rule import Rule
+from ..sketch import Sketch
 from ..timing import ROWS_PER_CLOCK
 from .cycle import Clock
 
@@ -89,6 +90,10 @@ class Engine(ABC):
     @abstractmethod
     def longest_search(self) -> tuple[float, str]:
         """The logarithm of the clocks that noise can take, and how to lower them."""
+
+    @abstractmethod
+    def sketch(self) -> Sketch:
+        """Its area."""
 
     @abstractmethod
     def clocks(self, frame: Frame, came: Sequence[int]) -> Iterator[Clock]:

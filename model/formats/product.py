@@ -1,6 +1,6 @@
 """The blocks of a product code, decoded by any rule with soft output."""
 
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from types import SimpleNamespace
@@ -69,6 +69,10 @@ class Product(Word):
         yield from self.rule.advice()
         yield from self.columns.advice()
 
+    def choices(self) -> dict[str, Sequence[int]]:
+        lists, iterations = range(2, self.rule.kept + 1), range(1, self.most_iterations + 1)
+        return self.rule.choices() | {"list_size": lists, "iterations": iterations}
+
     @cached_property
     def columns(self) -> Rule:
         """The rule of the columns."""
@@ -94,9 +98,12 @@ class Product(Word):
         return (known_distance(self.code.rows) * known_distance(self.code.columns) - 1) // 2
 
     @property
+    def clean_level(self) -> float:
+        return product_level(self.rule.llr_bits)
+
+    @property
     def levels(self) -> tuple[float, float]:
-        level = product_level(self.rule.llr_bits)
-        return level, max(1, level)
+        return self.clean_level, max(1, self.clean_level)
 
     @property
     def most_iterations(self) -> int:

@@ -1,6 +1,6 @@
 """The plain format, and so what every format answers."""
 
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -11,7 +11,7 @@ from ..codes.distance import reach
 from ..codes.product import ProductCode
 from ..errors import InputError
 from ..options import flag_of
-from ..quantiser import AUTO_MEAN
+from ..quantiser import AUTO_MEAN, FULL_SCALE
 from ..rules.frame import Result
 from ..rules.rule import Rule
 
@@ -46,6 +46,10 @@ class Word:
         """That of its rules."""
         return self.rule.advice()
 
+    def choices(self) -> dict[str, Sequence[int]]:
+        """Its rule's; but lost frames say nothing of how good soft output is."""
+        return {} if self.rule.soft else self.rule.choices()
+
     def need_words(self, reason: str) -> None:
         """Refuse any other format, for this reason."""
         if self.chosen_by:
@@ -78,6 +82,11 @@ class Word:
     def levels(self) -> tuple[float, float]:
         """The mean magnitude that an automatic scale aims at, and that of a hard bit."""
         return AUTO_MEAN * self.rule.max_magnitude, 1
+
+    @property
+    def clean_level(self) -> float:
+        """The LLR of a symbol without noise, in simulations."""
+        return self.rule.max_magnitude / FULL_SCALE
 
     def decode(self, config: Any, llrs: ArrayLike, word: Callable[[Any, Any], Result]) -> Result:
         """A frame of a configuration, given what decodes one ``word`` of any."""

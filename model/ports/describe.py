@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from ..config import OPTIONS, Config, format_of, gateware_of
+from ..codes.catalogue import family_of
+from ..codes.code import Code
+from ..config import OPTIONS, Config, format_of, gateware_of, pinned_options
 
 # Every manifest has these keys, whether or not its design has such a thing.
 _OPTIONAL = (
@@ -22,10 +24,24 @@ def bit_string(vector: int, length: int) -> str:
     return format(vector, f"0{length}b")[::-1]
 
 
+def _described(code: Code) -> dict[str, Any]:
+    """All that it takes to build a code again. Only a file's may need its G for that."""
+    encoder = code.encoder * (not code.message_positions and not family_of(code))
+    return {
+        "code": code.name,
+        "n": code.n,
+        "offset": bit_string(code.offset, code.n),
+        "message_positions": code.message_positions,
+        "parity_check": [bit_string(row, code.n) for row in code.rows],
+        "generator_matrix": [bit_string(row, code.n) for row in encoder] or None,
+    }
+
+
 def describe(config: Config) -> dict[str, Any]:
     """Every parameter of a configuration, and what follows from them."""
     code, checks, design = config.code, config.checks, gateware_of(config)
     intervals = [*checks.intervals] + [None] * (config.p - checks.disjoint)
+    named = {"column_code": (columns := config.column_code) and columns.name}
     return {
         "code": code.name,
         "n": code.n,
@@ -36,10 +52,9 @@ def describe(config: Config) -> dict[str, Any]:
         **dict.fromkeys(_OPTIONAL),
         **format_of(config).facts(),
         **(design.facts() if design else {}),
-        "column_code": config.column_code and config.column_code.name,
+        **named,
+        "options": pinned_options(config) | (named if columns else {}),
         "ranks": config.ranks,
-        "offset": bit_string(code.offset, code.n),
-        "message_positions": code.message_positions,
         "skipped_lines": code.skipped,
         "all_ones": checks.all_ones,
         "disjoint_constraints": checks.disjoint,
@@ -49,5 +64,6 @@ def describe(config: Config) -> dict[str, Any]:
         ],
         "permutation": checks.permutation,
         "signatures": checks.signatures,
-        "parity_check": [bit_string(row, code.n) for row in code.rows],
+        **_described(code),
+        "columns": columns and _described(columns),
     }

@@ -1,7 +1,7 @@
 """What every rule answers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from math import comb, inf
@@ -50,6 +50,7 @@ class Rule(ABC):
         presets: Options that it accepts only as it would set them itself, with those values.
         needs_soft_input: Whether it returns wrong words for hard decisions.
         seeks_nearest: Whether a winner that flips more hard bits than the code's reach is in doubt.
+        offered: Whether ``fit`` may choose it unasked.
         longest: The most positions that its code may have.
         formats: Those of the frames that it can decode.
         shortest: The least length of a frame, if its code is only the longest of a family.
@@ -61,6 +62,7 @@ class Rule(ABC):
     presets: ClassVar[Mapping[str, Any]] = {}
     needs_soft_input: ClassVar[bool] = False
     seeks_nearest: ClassVar[bool] = True
+    offered: ClassVar[bool] = False
     longest: ClassVar[int] = SHORT
     formats: ClassVar[tuple[str, ...]] = ("word",)
     code: Code
@@ -89,6 +91,11 @@ class Rule(ABC):
     def advice(self) -> Iterator[str]:
         """A message for each way in which it is valid, but unlikely to be what its user wants."""
         yield from ()
+
+    def choices(self) -> dict[str, Sequence[int]]:
+        """The options that trade lost frames against area, with the values worth trying. The
+        higher, the fewer frames are lost."""
+        return {"llr_bits": range(2, self.llr_bits + 1)}
 
     @property
     @abstractmethod

@@ -4,7 +4,8 @@
 //   IDLE, STALL  the chance on each clock of idle input and of back-pressure
 //   IN_FLIGHT    frames sent but not yet answered, at most; 0 for no limit
 //   TIMEOUT      clocks without a beat on any bus before the design counts as hung
-//   PERIOD       frame i is not offered before clock i * PERIOD
+//   PERIOD       frame i is offered i * PERIOD clocks after the first beat was taken, or later. Once
+//                the design has been empty for REST clocks, the count of clocks leaps there.
 // Input:  for each frame a Header, and its bytes. A length of 0 stands for a register write, whose
 //         address and value take the header's next two places.
 // Output: three tables, each after its size as a u64. For each frame, the clock of its last beat
@@ -16,6 +17,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -29,6 +31,8 @@
 
 using Bytes = std::vector<uint8_t>;
 using User = std::array<uint8_t, 12>;
+
+constexpr uint64_t REST = 16;
 
 [[noreturn]] static void fail(const char* what, uint64_t clock) {
     std::fprintf(stderr, "%s at cycle %llu\n", what, static_cast<unsigned long long>(clock));
@@ -127,12 +131,16 @@ int main(int argc, char** argv) {
     Header header;
     Bytes frame, frames;
     Sink words, soft;
-    bool more = read_frame(header, frame), ended = false;
+    bool more = read_frame(header, frame), ended = false, begun = false;
     size_t offset = 0, sent = 0;
-    uint64_t heard = 0, waited = 0;
+    uint64_t origin = 0, heard = 0, rested = 0, waited = 0;
     for (uint64_t clock = 0; more || !words.owed.empty() || !soft.owed.empty(); clock++) {
+        if (!begun) origin = clock;
+        const uint64_t due = origin + std::ceil(sent * period);
+        if (words.owed.empty() && soft.owed.empty() && writes.empty() && clock > rested + REST)
+            clock = std::max(clock, due);
         const bool allowed = more && (!in_flight || words.owed.size() < in_flight) &&
-                             clock >= sent * period && !commits;
+                             clock >= due && !commits;
         if (!top.s_axis_tvalid && allowed && !idle(rng)) {
             const size_t size = std::min<size_t>(BEAT_BYTES, frame.size() - offset);
             std::memcpy(&top.s_axis_tdata, frame.data() + offset, size);
@@ -178,7 +186,9 @@ int main(int argc, char** argv) {
         moved |= soft.see(top.m_axis_soft_tvalid, top.m_axis_soft_tready, {}, top.m_axis_soft_tlast,
                           &top.m_axis_soft_tdata, SOFT_BYTES, clock);
 #endif
-        if (moved || taken || clock < sent * period) heard = clock;
+        begun |= taken;
+        if (moved || taken) rested = clock;
+        if (moved || taken || (begun && clock <= due)) heard = clock;
         if (clock - heard > timeout) fail("the decoder hung", clock);
 
 #if REGISTERS

@@ -10,7 +10,7 @@ from typing import NamedTuple
 class Traffic:
     """How a bench disturbs the buses: each clock's chance of idle input and of back-pressure.
 
-    The native bench also holds frame i back until clock i × ``period``.
+    The native bench also holds frame i back until i × ``period`` clocks after the first.
     """
 
     idle: float = 0.0

@@ -116,6 +116,7 @@ def test_standard_cells(orbgrand):
     [row] = json.loads(result.out)
     # In this library a two-input NAND has area 24, and a flip-flop 96.
     assert row["gate_equivalents"] == round(row["cell_area"] / 24) > 4 * row["flip_flops"]
+    assert 0.1 * row["flip_flops"] < row["memory_bits"] < row["flip_flops"]
     assert 250 < row["fmax_mhz"] < 1500  # Without buffers on its flip-flops it is far slower.
 
 

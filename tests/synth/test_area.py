@@ -6,7 +6,9 @@ from orbgrand.hw import verilog
 from orbgrand.model import Config, load_code
 from orbgrand.model.config import design_of
 from orbgrand.model.designs import DESIGNS
-from orbgrand.synth import implement
+from orbgrand.sizing.designs import OFFERS
+from orbgrand.synth import TARGETS, implement
+from orbgrand.synth.estimate import estimated
 
 pytestmark = pytest.mark.long
 
@@ -42,3 +44,11 @@ def test_a_small_design_keeps_its_size(name):
     used = implement(verilog(config_of(name), name="small_core"), "small_core", route=False)
     counts = used.luts, used.flip_flops, used.ram_blocks
     assert counts == pytest.approx(GUARDS[name][2], rel=TOLERANCE)
+
+
+@pytest.mark.parametrize("name", GUARDS)
+def test_its_sketch_is_near_enough_to_rank_it(name):
+    design = design_of(config := config_of(name))
+    sketch = OFFERS[type(design)](config, design, frozenset()).sketch()
+    counts = estimated(sketch, TARGETS["ecp5-25f"].family)
+    assert counts == pytest.approx(GUARDS[name][2], rel=0.2)

@@ -167,6 +167,11 @@ class Turbo(Design):
         return self._loading + passes + self._leaving + self._sending + OUTPUT_ROWS
 
     @property
+    def lone_life(self) -> int:
+        """The same if it is the only block."""
+        return self._life - self.passes * self._begun * self.banks
+
+    @property
     def worst_cycles(self) -> int:
         """The clocks a block that hold at any noise: those of its passes, or of a port. And no
         buffer may be wanted again before its block has left."""

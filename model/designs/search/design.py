@@ -91,6 +91,11 @@ class Searching(Design, SearchOptions):
                 "beat: lower --frame-buffers, or raise --llrs-per-beat"
             )
 
+    @property
+    def least_latency(self) -> int:
+        """The lowest ``max_latency`` that it can keep."""
+        return self.idle_latency(1) + CUT_LATENCY + 1
+
     def _latency_refusals(self, latency: int) -> Iterator[str]:
         if not self.engine.shares_time:
             yield "--max-latency needs --metric ml: leave it out, or use --max-cycles"
@@ -101,7 +106,7 @@ class Searching(Design, SearchOptions):
         ):
             if given:
                 yield f"--max-latency {reason}: leave out {flag}"
-        least = self.idle_latency(1) + CUT_LATENCY + 1
+        least = self.least_latency
         most = min(MOST_LATENCY, (MOST_BUFFERS - 1) * self.beats - 1)
         if not least <= latency <= most:
             yield f"this design can keep a --max-latency from {least} to {most}, not {latency}"
@@ -212,18 +217,19 @@ class Searching(Design, SearchOptions):
         clean = not frame.syndrome and frame.zeros < self.clean_zeros
         return not (frame.muted or clean or self.triage.settle(frame))
 
-    def _clocks(self, frame: Frame) -> Iterator[Clock]:
+    def clocks(self, frame: Frame) -> Iterator[Clock]:
+        """Those of a frame's search, without a deadline."""
         if self.is_searched(frame):
             yield from self.engine.clocks(frame, self.arrivals(frame.magnitudes[1:]))
 
     def cycles(self, llrs: ArrayLike) -> Iterator[Cycle]:
-        clocks = self._clocks(Frame.receive(self.rule, llrs))
+        clocks = self.clocks(Frame.receive(self.rule, llrs))
         return (cycle for cycle, _ in islice(clocks, self.max_cycles))
 
     def cut(self, frame: Frame) -> tuple[Pattern, ...] | None:
         if self.max_cycles is None:
             return None
-        around = list(islice(self._clocks(frame), self.max_cycles - 1, self.max_cycles + 1))
+        around = list(islice(self.clocks(frame), self.max_cycles - 1, self.max_cycles + 1))
         return around[0][1] if len(around) == 2 else None
 
     @property
@@ -242,7 +248,7 @@ class Searching(Design, SearchOptions):
         return INGEST_LATENCY + self.sieved
 
     @property
-    def _to_search(self) -> int:
+    def to_search(self) -> int:
         """From a frame's last beat until its search starts, if nothing is in its way."""
         # The least --max-latency must not depend on the buffers, which follow from it.
         depth = MOST_BUFFERS if self.max_latency else self.capacity
@@ -259,7 +265,7 @@ class Searching(Design, SearchOptions):
         """The clocks that one result can keep the next from the flipper, or the soft output."""
         return max(2 + self.engine.longest + GUARD_TURNS * self.engine.guarded, self._replaying)
 
-    def _period(self, search: int) -> int:
+    def period(self, search: int) -> int:
         """The most clocks between two results of a core that has frames waiting."""
         # The backlog takes three clocks to see room. A slot is free eight after its last flip.
         loading = self.scan.loading + 3
@@ -273,11 +279,11 @@ class Searching(Design, SearchOptions):
         # too.
         collecting = (queue_latency() + COLLECT_LATENCY) * self.pooled + queue_latency() * self.wide
         leaving = self._flipping + FLIP_LATENCY + collecting + OUTPUT_LATENCY
-        return self._to_search + search + leaving + self.message_latency
+        return self.to_search + search + leaving + self.message_latency
 
     def worst_latency(self, search: int) -> int:
         """The same with every frame buffer taken."""
-        period, ahead = self._period(search), self.capacity - 1
+        period, ahead = self.period(search), self.capacity - 1
         if not self.pooled:
             return ahead * period + self.idle_latency(search)
         # Dealing a frame takes one more clock than it has parts. A core may take one just as a
@@ -292,17 +298,17 @@ class Searching(Design, SearchOptions):
         if (latency := self.max_latency) is None:
             return None
         # Results outlive their words while they drain from the cores.
-        draining = (self.cores * self.core_slots + LOAD_LATENCY + 1) * self._period(1)
+        draining = (self.cores * self.core_slots + LOAD_LATENCY + 1) * self.period(1)
         return Schedule(
             numbered=self._to_queues,
-            cut_off=latency - (CUT_LATENCY + self.idle_latency(1) - self._to_search),
+            cut_off=latency - (CUT_LATENCY + self.idle_latency(1) - self.to_search),
             overdue=latency - OUTPUT_LATENCY - self.message_latency,
             bits=(self.slots + draining // self.beats).bit_length() + 1,
         )
 
     @property
     def shared_clocks(self) -> int | None:
-        return self.schedule.cut_off - self._to_search if self.schedule else None
+        return self.schedule.cut_off - self.to_search if self.schedule else None
 
     @property
     def handling(self) -> int:

@@ -161,7 +161,7 @@ class Packets(Searching):
         return self.rule.max_magnitude + 1 + UNPACK_LATENCY + 2
 
     @property
-    def _to_search(self) -> int:
+    def to_search(self) -> int:
         return self.llrs_per_beat + self.pause + queue_latency() + 1
 
     @property
@@ -171,9 +171,9 @@ class Packets(Searching):
         return (MEND_CLOCKS + 2) * self.engine.longest + self.output_beats + SEND_LATENCY + 3
 
     def idle_latency(self, search: int) -> int:
-        return self._to_search + search + self._flipping + FLIP_LATENCY + self._sending
+        return self.to_search + search + self._flipping + FLIP_LATENCY + self._sending
 
-    def _period(self, search: int) -> int:
+    def period(self, search: int) -> int:
         return max(search + 1, self._flipping + FLIP_LATENCY + self._sending)
 
     @property

@@ -6,6 +6,7 @@ from math import comb
 from typing import ClassVar
 
 from ...rules.ml.rule import Ml
+from ...sketch import Memory, Sketch, whole_depth
 from ...timing import METRIC_FAN_IN, SUM_FAN_IN, tree_depth
 from ..engine import Engine
 
@@ -136,3 +137,23 @@ class MlSizes(Engine, ABC):
     def refusal_latency(self) -> int:
         """Clocks from a best candidate's showing to its flips and its logistic weight."""
         return tree_depth(self.rule.p + self.guess_places, SUM_FAN_IN)
+
+    def sketch(self) -> Sketch:
+        p, bits, free = self.rule.p, self.rule.llr_bits - 1, self.most_free
+        position, depth = (
+            (self.rule.code.n - 1).bit_length(),
+            free if free <= 1024 else whole_depth(free),
+        )
+        table = Memory(depth, p + bits + 2 * position, block=True)
+        spots = (self.guess_places + 1) * self.rule.code.n.bit_length()
+        early, bounds = self.early_ranks * self.early_size * p, self.bounded_ranks * bits
+        screen = Sketch(
+            0, 2.9 * self.lanes, (Memory(whole_depth(free), 8 * self.lanes + bits, block=True),)
+        )
+        return (
+            Sketch(12 + 2.3 * p * p, 16 + 2.1 * p * p + 3.5 * p * bits)
+            + Sketch(7 * spots, 11 * spots, (table,)) * self.checkers
+            + Sketch(2.8 * early + 10 * bounds, 2.4 * early + 7 * bounds)
+            + screen * (self.screened_steps > 0)
+            + Sketch(8.5 * p, 4.4 * p) * self.refuses_early
+        )

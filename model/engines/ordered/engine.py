@@ -10,6 +10,7 @@ from typing import ClassVar
 from ...order import Pattern, max_size, triangle
 from ...rules.frame import Frame
 from ...rules.ordered import Ordered
+from ...sketch import Sketch
 from ...timing import FIRST_COLUMN
 from ..cycle import Clock, Cycle
 from ..engine import Engine
@@ -63,6 +64,13 @@ class ByWeight(Engine):
     def highest_metric(self) -> int:
         """A number above any candidate's, if it adds up magnitudes."""
         return 0
+
+    def sketch(self) -> Sketch:
+        """Each lane tests constraints, and each checker has tables of the columns."""
+        windows, p = self.windows, self.rule.p
+        tables = 0.9 * windows.ranks * self.rule.code.redundancy
+        luts = 200 + 3 * p * p + len(windows.lanes) * (12 + 3.5 * min(p, 12))
+        return Sketch(luts, 400 + 0.65 * luts) + Sketch(tables, 0.65 * tables) * self.checkers
 
     @abstractmethod
     def steps(self, frame: Frame) -> Iterator[Clock]:

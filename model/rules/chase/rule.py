@@ -1,7 +1,7 @@
 """The ``chase`` metric's options, and what follows from them."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -19,7 +19,7 @@ from ..rule import Search
 from ..soft import SoftOptions
 from . import fast, plain
 
-DEFAULT_SUSPECTS = 5
+DEFAULT_SUSPECTS, MOST_SUSPECTS = 5, 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,14 +29,14 @@ class Chase(SoftOptions, Constrained, Built):
     title: ClassVar[str] = "Chase"
     summary: ClassVar[str] = "a fixed set of patterns, at a frame a clock"
     formats: ClassVar[tuple[str, ...]] = ("word", "product")
-    circuit = "chase"
+    circuit, offered = "chase", True
     limited_by: ClassVar[str] = "--suspects"
     suspects: int | None = option(
         None,
         f"the weakest positions, of which any may flip (default: {DEFAULT_SUSPECTS})",
         noun="the number of suspects",
         low=1,
-        high=8,
+        high=MOST_SUSPECTS,
         letter="S",
     )
 
@@ -60,6 +60,9 @@ class Chase(SoftOptions, Constrained, Built):
                 "--metric chase suits codes of distance 2 to 4, and this one has 1: some position "
                 "is in no check, so its errors pass unseen"
             )
+
+    def choices(self) -> dict[str, Sequence[int]]:
+        return super().choices() | {"suspects": range(1, min(MOST_SUSPECTS, self.code.n) + 1)}
 
     @property
     def best_p(self) -> int:

@@ -1,6 +1,6 @@
 """The ``ml`` metric's options, and what follows from them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -57,7 +57,7 @@ class Ml(GuardOptions, Solving, Built):
     title: ClassVar[str] = "Maximum-likelihood GRAND"
     summary: ClassVar[str] = "maximum likelihood"
     formats: ClassVar[tuple[str, ...]] = ("word", "packet")
-    circuit = "ml"
+    circuit, offered = "ml", True
     limited_by: ClassVar[str] = "--guess-size, --min-gap, --max-flips or --false-accept"
     longest: ClassVar[int] = MAX_LENGTH
     guess_size: int | None = option(
@@ -81,6 +81,9 @@ class Ml(GuardOptions, Solving, Built):
         if "guess_size" not in given:
             usual["guess_size"] = _usual_guess_size(code, "hard" in given)
         return {name: value for name, value in usual.items() if name not in given}
+
+    def choices(self) -> dict[str, Sequence[int]]:
+        return super().choices() | {"guess_size": range(self.most_guessed + 1)}
 
     @property
     def most_guessed(self) -> int:

@@ -1,0 +1,1 @@
+"""What designs cost and achieve, and which one meets a requirement."""

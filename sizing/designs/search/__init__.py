@@ -1,0 +1,1 @@
+"""The offers of the decoders that search."""
