@@ -10,7 +10,9 @@ from orbgrand.hw.emit.design import component_of, for_top, manifest, title_of, v
 from orbgrand.hw.emit.names import default_name
 from orbgrand.model import Config
 from orbgrand.model.config import format_of
+from orbgrand.sim.benches.scripts import script_bench
 from orbgrand.sim.benches.standalone import standalone_bench
+from orbgrand.sim.tester.rtl import sample_script
 from orbgrand.sim.trials.exchanges import sample_exchange
 from orbgrand.system.writing import write_files
 
@@ -57,11 +59,12 @@ def generate(
 ) -> list[Path]:
     """Write a design into a folder, all files or none, and return their paths.
 
-    They are ``NAME.v``, the manifest ``NAME.json``, the FuseSoC file ``NAME.core`` and, for a
-    decoder or an encoder, the self-checking bench ``NAME_tb.v``.
+    They are ``NAME.v``, the manifest ``NAME.json``, the FuseSoC file ``NAME.core`` and, for
+    all but the generator, the self-checking bench ``NAME_tb.v``.
 
     Args:
-        top: ``decoder``, ``encoder``, or ``generator`` for the constrained pattern generator alone.
+        top: ``decoder``, ``encoder``, ``generator`` for the constrained pattern generator alone, or
+            ``tester`` for the decoder in an error-rate tester.
         asic: Give no register or memory an initial value.
     """
     name = default_name(config, top) if name is None else name
@@ -71,7 +74,9 @@ def generate(
         f"{name}.json": json.dumps(manifest(config, name, top, asic), indent=2) + "\n",
         f"{name}.core": _core_file(config, name, top),
     }
-    if top != "generator":
+    if top == "tester":
+        files[f"{name}_tb.v"] = script_bench(name, *sample_script(config))
+    elif top != "generator":
         exchange = sample_exchange(config, top)
         files[f"{name}_tb.v"] = standalone_bench(component_of(config, top), name, exchange)
     paths: dict[Path, str | bytes] = {Path(folder, file): text for file, text in files.items()}

@@ -18,13 +18,24 @@ import packets
 import paper
 import products
 import software
+import testers
 from measuring import ROOT, Blocks, table, tool_versions
 from orbgrand.system.cache import cache_root
 from orbgrand.system.writing import write_files
 
 SECTIONS: dict[str, Callable[[], Blocks]] = {
     section.__name__: section
-    for module in (hardware, fitting, chase, products, packets, error_rates, paper, software)
+    for module in (
+        hardware,
+        fitting,
+        chase,
+        products,
+        packets,
+        testers,
+        error_rates,
+        paper,
+        software,
+    )
     for section in module.SECTIONS
 }
 PAGES = [path.resolve() for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))]

@@ -3,5 +3,6 @@
 from .build import build_bitstream
 from .catalogue import BOARDS, Board
 from .host import BoardDecoder
+from .tester import BoardTester
 
-__all__ = ["BOARDS", "Board", "BoardDecoder", "build_bitstream"]
+__all__ = ["BOARDS", "Board", "BoardDecoder", "BoardTester", "build_bitstream"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Board:
-    """An ECP5 or iCE40 board with a default clock, a ``uart`` and two ``led`` resources.
+    """An ECP5, iCE40 or Gowin board with a default clock, a ``uart`` and two ``led`` resources.
 
     Attributes:
         platform: Its Amaranth platform class, as ``module:Class``.
@@ -28,4 +28,6 @@ BOARDS = {
     "icebreaker": Board("amaranth_boards.icebreaker:ICEBreakerPlatform", pass_led=1, fail_led=0),
     "ulx3s-45f": Board("amaranth_boards.ulx3s:ULX3S_45F_Platform", 2, 0, _WIFI_GPIO0),
     "ulx3s-85f": Board("amaranth_boards.ulx3s:ULX3S_85F_Platform", 2, 0, _WIFI_GPIO0),
+    "tang-nano-9k": Board("amaranth_boards.tang_nano_9k:TangNano9kPlatform", 0, 5),
+    "tang-primer-20k": Board("amaranth_boards.tang_primer_20k:TangPrimer20kDockPlatform", 0, 5),
 }

@@ -10,8 +10,8 @@ from amaranth.lib.wiring import In, Out
 from ..hw.blocks.logic import pick
 from ..hw.blocks.streams import flow
 from ..hw.buses.axis import axi_stream, word_stream
-from ..model.config import Config
-from .protocol import END, ESC, ESCAPED_END, ESCAPED_ESC, identity
+from .protocol import END, ESC, ESCAPED_END, ESCAPED_ESC
+from .uart import Receiver, Transmitter
 
 
 class RequestReader(wiring.Component):
@@ -22,11 +22,11 @@ class RequestReader(wiring.Component):
     ``answered``.
     """
 
-    def __init__(self, config: Config) -> None:
-        self._lanes = config.llrs_per_beat
+    def __init__(self, lanes: int) -> None:
+        self._lanes = lanes
         ports = {
             "i": In(flow(8)),
-            "llrs": Out(axi_stream(8 * config.llrs_per_beat)),
+            "llrs": Out(axi_stream(8 * lanes)),
             "tag": Out(16),
             "intact": Out(1),
             "answered": In(1),
@@ -84,10 +84,10 @@ class RequestReader(wiring.Component):
 class ReplyWriter(wiring.Component):
     """Sends the decoder's word as a reply, straight from its port, and takes it only then."""
 
-    def __init__(self, config: Config) -> None:
-        self._identity = identity(config)
+    def __init__(self, identity: int, bits: int) -> None:
+        self._identity = identity
         ports = {
-            "word": In(word_stream(config.code.n)),
+            "word": In(word_stream(bits)),
             "tag": In(16),
             "flags": In(8),
             "o": Out(stream.Signature(8)),
@@ -134,4 +134,41 @@ class ReplyWriter(wiring.Component):
             with m.State("close"), send(END):
                 m.d.comb += self.word.tready.eq(1)
                 m.next = "idle"
+        return m
+
+
+class Link(wiring.Component):
+    """Requests leave as ``llrs``, on so many ``lanes``. Each is answered with a ``word`` of so many
+    ``bits``, and with whether the self-test has ``passed``."""
+
+    def __init__(self, *, divisor: int, lanes: int, identity: int, bits: int) -> None:
+        self._divisor, self._lanes, self._reply = divisor, lanes, (identity, bits)
+        ports = {
+            "rx": In(1, init=1),
+            "tx": Out(1),
+            "llrs": Out(axi_stream(8 * lanes)),
+            "intact": Out(1),
+            "word": In(word_stream(bits)),
+            "passed": In(1),
+        }
+        super().__init__(ports)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.receiver = receiver = Receiver(self._divisor)
+        m.submodules.requests = requests = RequestReader(self._lanes)
+        m.submodules.replies = replies = ReplyWriter(*self._reply)
+        m.submodules.transmitter = transmitter = Transmitter(self._divisor)
+        wiring.connect(m, receiver.o, requests.i)
+        wiring.connect(m, requests.llrs, wiring.flipped(self.llrs))
+        wiring.connect(m, wiring.flipped(self.word), replies.word)
+        wiring.connect(m, replies.o, transmitter.i)
+        m.d.comb += [
+            receiver.rx.eq(self.rx),
+            self.tx.eq(transmitter.tx),
+            self.intact.eq(requests.intact),
+            requests.answered.eq(replies.word.tready),
+            replies.tag.eq(requests.tag),
+            replies.flags.eq(Cat(requests.intact, self.passed)),
+        ]
         return m

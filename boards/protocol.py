@@ -5,6 +5,9 @@ was lost. Each starts or ends with a CRC-16/IBM-3740 of its other bytes. Numbers
 except for the CRC.
 
 A request is the CRC and then n LLR bytes. A reply is the fields below, the word, and the CRC.
+
+A tester's request has an access to a register for its LLRs. The reply has what was read for its
+``tuser``, and the access's number for its word.
 """
 
 import hashlib
@@ -20,6 +23,9 @@ END, ESC, ESCAPED_END, ESCAPED_ESC = 0xC0, 0xDB, 0xDC, 0xDD
 REPLY = struct.Struct("<I2sBI")
 """The configuration's identity, the request's CRC as a tag, the flags below, and ``tuser``."""
 INTACT, SELF_TEST_PASSED = 1, 2
+ACCESS = struct.Struct("<2HI")
+"""The address, plus 1 for a write; any number; and the data to write."""
+NUMBER_BITS = 16
 
 _PROTOCOL_VERSION = 1
 # An identity has places of its own for these options, or does not depend on them.
@@ -28,6 +34,10 @@ _IN_FORMAT_1 = {
     *("max_cycles", "checkers", "llr_bits", "llrs_per_beat", "frame_buffers", "programmable"),
     "hard",
 }
+
+
+def _digest(facts: list[object]) -> int:
+    return int.from_bytes(hashlib.sha256(json.dumps(facts).encode()).digest()[:4], "little")
 
 
 def identity(config: Config) -> int:
@@ -52,4 +62,9 @@ def identity(config: Config) -> int:
     additions = {k: v for k, v in given_options(config).items() if k not in named} | settings
     facts += [additions] * bool(additions)
     facts += [config.checks.target] * bool(config.checks.target)
-    return int.from_bytes(hashlib.sha256(json.dumps(facts).encode()).digest()[:4], "little")
+    return _digest(facts)
+
+
+def tester_identity(config: Config) -> int:
+    """A tester has an encoder too, and must not pass for a decoder."""
+    return _digest([identity(config), config.code.generator.tolist(), config.code.offset])

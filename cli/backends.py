@@ -26,6 +26,14 @@ _PORTION_GUESSES = 4 * 10**9
 """The most that a portion may take, which is some seconds."""
 
 
+def add_port(group: Any, choice: Any, purpose: str) -> None:
+    """Add ``--port`` to a ``choice`` of backends, and ``--timeout`` beside that."""
+    choice.add_argument("--port", metavar="DEVICE", help=purpose)
+    group.add_argument(
+        "--timeout", type=float, default=2, metavar="S", help="to wait for a board (default: 2)"
+    )
+
+
 def add_backend_options(parser: argparse.ArgumentParser) -> None:
     """Add ``--backend``, ``--port`` and ``--timeout``."""
     where = parser.add_mutually_exclusive_group()
@@ -34,10 +42,7 @@ def add_backend_options(parser: argparse.ArgumentParser) -> None:
         choices=("model", "rtl"),
         help="the golden model (default), or the Verilog under Verilator",
     )
-    where.add_argument("--port", metavar="DEVICE", help="decode on the board at this serial port")
-    parser.add_argument(
-        "--timeout", type=float, default=2, metavar="S", help="to wait for a board (default: 2)"
-    )
+    add_port(parser, where, "decode on the board at this serial port")
 
 
 def model_backend(config: Config) -> Backend:

@@ -15,9 +15,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--name", help="of the top module and the files (default: orbgrand_N_K)")
     parser.add_argument(
         "--top",
-        choices=("decoder", "encoder", "generator"),
+        choices=("decoder", "encoder", "generator", "tester"),
         default=Unchosen("decoder"),
-        help="the decoder (default), the code's encoder, or the pattern generator alone",
+        help="the decoder (default), the code's encoder, the pattern generator alone, or the "
+        "decoder in an error-rate tester",
     )
     parser.add_argument("--asic", action="store_true", help="give nothing an initial value")
 

@@ -100,6 +100,12 @@ def built_from(args: argparse.Namespace) -> dict[str, Any]:
     return built if built.get("top") == args.top else {}
 
 
+def holds_tester(args: argparse.Namespace) -> bool:
+    """Whether CODE is the manifest of a tester, generated or on a board."""
+    built = args.manifest.entries if args.manifest else {}
+    return built.get("top") == "tester" or built.get("tester") is True
+
+
 def earlier_verdict(args: argparse.Namespace, config: Config, design: dict[str, Any]) -> int | None:
     """If an earlier release wrote the ``design``, check its words alone and return the status."""
     from ..sim.trials.earlier import check_earlier

@@ -125,7 +125,7 @@ def plot_simulation(rows: Sequence[Row], path: str) -> None:
     rising = sorted(rows, key=lambda row: (row["ebn0_db"], row.get("ml_bound") or 0))
     bounds = list({row["ebn0_db"]: row for row in rising}.values())
     draw(left, bounds, "ml_bound", label="maximum likelihood, at least", color="k", ls="-.")
-    effort = "mean_iterations" if "mean_iterations" in rows[0] else "mean_queries"
+    effort = next(x for x in ("mean_iterations", "mean_cycles", "mean_queries") if x in rows[0])
     for style, group in _series(
         rows, lambda r: f"{r['metric']}, " * several + f"p = {r['constraints']}"
     ):

@@ -108,7 +108,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--target",
         type=listed(str, "ecp5-25f,xc7"),
-        help="a list of ecp5-25f (default), ecp5-45f, ecp5-85f, ice40-up5k, ice40-hx8k and xc7; "
+        help="a list of ecp5-25f (default), ecp5-45f, ecp5-85f, ice40-up5k, ice40-hx8k, "
+        "gw1nr-9, gw2a-18 and xc7; "
         "or none, for cycles alone",
     )
     parser.add_argument("--liberty", metavar="FILE", help="map to this standard-cell library")

@@ -8,6 +8,7 @@ from ..model.quantiser import FULL_SCALE
 from .manifests import in_time
 from .options import add_design_options, add_points, add_seed, channel_from, configs_from
 from .tables import Column, add_output_options, print_rows
+from .tester import add_tester_options, run_tester, uses_tester
 
 _COLUMNS = (
     Column("code", "code", shared=True),
@@ -26,9 +27,12 @@ _COLUMNS = (
     Column("ber", "BER", ".2e"),
     Column("abandoned_rate", "abandoned", ".2e"),
     Column("undetected_rate", "undetected", ".2e"),
+    Column("late_rate", "late", ".2e"),
     Column("ml_bound", "ML bound", ".2e"),
     Column("mean_iterations", "iterations", ".2f"),
     Column("mean_queries", "queries", ".5g"),
+    Column("mean_cycles", "cycles", ",.2f"),
+    Column("lost_frame", "a lost frame"),
 )
 _FRAMES_WITH_ERRORS = 10**15
 
@@ -54,22 +58,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--save", metavar="FILE", help="keep the counts here, and resume from them")
     parser.add_argument("--workers", type=int, help="threads (default: one for each core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add_tester_options(parser)
     add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from ..sim import simulate, simulate_product
 
-    options: dict[str, Any] = {
-        name: getattr(args, name)
-        for name in ("errors", "seed", "save", "workers", "scheduler", "burst_length")
-    }
+    names = "errors", "seed", "save", "workers", "scheduler", "burst_length"
+    options: dict[str, Any] = {x: vars(args)[x] for x in names if vars(args)[x] is not None}
     options["channel"] = channel_from(args)
     if args.frames is not None or args.errors is not None:
         options["frames"] = _FRAMES_WITH_ERRORS if args.frames is None else args.frames
     if args.full_scale is not FULL_SCALE:  # The very object, unless the flag was given.
         options["full_scale"] = args.full_scale
-    if args.product:
+    if uses_tester(args):
+        if not (rows := run_tester(args, options)):
+            return
+    elif args.product:
         if args.ideal:
             raise InputError("--product uses the core's whole numbers: leave out --ideal")
         args.soft_output = False  # It may name the rows' decoder, which the blocks' does itself.

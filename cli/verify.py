@@ -1,8 +1,10 @@
-"""Co-simulate a decoder or an encoder against the golden model, cycle by cycle."""
+"""Co-simulate a design against the golden model, cycle by cycle."""
 
 import argparse
 import logging
+from typing import Any
 
+from ..model import Config, InputError
 from ..model.options import Unchosen
 from .manifests import built_from, earlier_verdict
 from .options import add_design_options, add_seed, add_verilog, config_from, verilog_from
@@ -27,10 +29,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_verilog(parser)
     parser.add_argument(
         "--top",
-        choices=("decoder", "encoder"),
+        choices=("decoder", "encoder", "tester"),
         default=Unchosen("decoder"),
         help="(default: decoder)",
     )
+
+
+def _tester(args: argparse.Namespace, config: Config, design: dict[str, Any]) -> int:
+    from ..sim.monte_carlo.tested import verify_tester
+
+    if args.simulator != "verilator" or args.search_clocks is not None:
+        raise InputError("a tester runs in Verilator: leave out --simulator and --search-clocks")
+    mismatch = verify_tester(config, frames=args.frames, seed=args.seed, **design)
+    print(f"FAIL: {mismatch}" if mismatch else "PASS: the tester's counts match the model")
+    return int(mismatch is not None)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -39,6 +51,8 @@ def run(args: argparse.Namespace) -> int:
     built_from(args)
     config, design = config_from(args), verilog_from(args, args.top)
     logging.getLogger("orbgrand").info("building and co-simulating in %s", args.simulator)
+    if args.top == "tester":
+        return _tester(args, config, design)
     if args.top == "decoder" and (status := earlier_verdict(args, config, design)) is not None:
         return status
     verdict = verify(

@@ -8,10 +8,10 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..model.designs.design import Design
+from ..model.ports.registers import Write
 from ..model.rules.rule import Rule
 from .back.tagger import Tagger
 from .buses.axis import STATUS, axi_stream, join
-from .buses.registers import Write
 
 
 def trace_name(index: int) -> str:

@@ -54,6 +54,20 @@ class Channel(str):
         """
         return noisy
 
+    def _below(self, levels: Values, sigma: float) -> Values:
+        """The chance that a sent 0 is received below each level."""
+        return np.array([math.erfc((1 - x) / sigma / math.sqrt(2)) / 2 for x in levels])
+
+    def chances(self, sigma: float, scale: float, top: int) -> Values:
+        """That of each LLR from -``top`` to ``top`` for a sent 0, at a scale."""
+        if self.couples_bits:
+            raise InputError(
+                f"the errors of --channel {self} hang together, and the tester draws each LLR "
+                "alone: it takes awgn, rayleigh, hard or a --histogram"
+            )
+        below = self._below((np.arange(-top, top) + 0.5) / scale, sigma)
+        return np.diff(below, prepend=0, append=1)
+
 
 class _Rayleigh(Channel):
     """Each symbol has a gain of unit mean power. The receiver knows it, and weighs by it."""
@@ -62,12 +76,24 @@ class _Rayleigh(Channel):
         gains = rng.spawn(1)[0].rayleigh(math.sqrt(0.5), words.shape)
         return gains * (noisy + (gains - 1) * (1.0 - 2.0 * words))
 
+    def _below(self, levels: Values, sigma: float) -> Values:
+        """The density falls off exponentially from 0, faster on the wrong side."""
+        root, sides = math.sqrt(1 + 2 * sigma**2), np.where(levels < 0, -1, 1)
+        tails = (root + sides) / (2 * root) * np.exp((sides - root) * abs(levels) / sigma**2)
+        return np.where(levels < 0, tails, 1 - tails)
+
 
 class _Hard(Channel):
     """The signs alone."""
 
     def through(self, words: Bits, noisy: Values, sigma: float, rng: Generator) -> Values:
         return np.where(noisy < 0, -1.0, 1.0)
+
+    def chances(self, sigma: float, scale: float, top: int) -> Values:
+        [wrong], level = self._below(np.zeros(1), sigma), min(top, round(scale))
+        return np.bincount([top - level, top + level], [wrong, 1 - wrong], 2 * top + 1).astype(
+            float
+        )
 
 
 class _Bursts(Channel):

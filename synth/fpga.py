@@ -73,6 +73,7 @@ def _nextpnr(netlist: Path, target: Target, seed: int | None) -> Path:
 
     def place_and_route(folder: Path) -> None:
         (folder / "net.json").write_bytes((netlist / "net.json").read_bytes())
+        (folder / "pins").write_text(target.pins)
         log = folder / "log"
         log.touch()
         try:

@@ -38,11 +38,16 @@ class Family:
 
 @dataclass(frozen=True)
 class Target:
-    """A part: nextpnr's arguments for it, and its LUTs, flip-flops and block RAMs."""
+    """A part: nextpnr's arguments for it, and its LUTs, flip-flops and block RAMs.
+
+    Attributes:
+        pins: The file ``pins``, for a nextpnr that does not choose them itself.
+    """
 
     family: Family
     arguments: str = ""
     capacity: tuple[int, int, int] | None = None
+    pins: str = ""
 
 
 def ice40_memories(top: str, *, bit_cost: int = 1) -> str:
@@ -59,6 +64,8 @@ def ice40_memories(top: str, *, bit_cost: int = 1) -> str:
 
 ICE40_SYNTHESIS = "-dffe_min_ce_use 8 -run map_ram:"
 """The second half. Eight cells share a clock enable, so a small register does better without."""
+ECP5_SYNTHESIS = GOWIN_SYNTHESIS = "-nowidelut"
+"""Wide LUTs only add area."""
 PLACER = "--placer static"
 """nextpnr's default placer fails on an iCE40 that is 89% full. On an ECP5 it leaves block RAMs far
 from the registers on their slow outputs, which costs 8% of the clock rate."""
@@ -69,7 +76,7 @@ FULLEST = {"ICESTORM_LC": 0.97}
 
 _ECP5_PLACEMENT = f"--package CABGA381 --out-of-context {PLACER}"
 _ECP5 = Family(
-    "synth_ecp5 -nowidelut",  # Wide LUTs only add area to the solve engine.
+    f"synth_ecp5 {ECP5_SYNTHESIS}",
     luts={"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6},
     flip_flops={"TRELLIS_FF": 1},
     ram_blocks={"DP16KD": 1, "PDPW16KD": 1},
@@ -91,6 +98,27 @@ _ICE40 = Family(
     ram_shapes=((256, 16), (512, 8), (1024, 4), (2048, 2)),
     ram_cost=64,
 )
+
+
+def _gowin(series: str, device: str, capacity: tuple[int, int, int], pins: str) -> Target:
+    """A Tang board's part, with the pins of its clock and its UART."""
+    family = Family(
+        f"synth_gowin -family {series[:4].lower()} {GOWIN_SYNTHESIS}",
+        luts={"LUT?": 1, "ALU": 1, "RAM16SDP?": 6},
+        flip_flops={"DFF*": 1},
+        ram_blocks=dict.fromkeys(("SP", "SPX9", "SDPB", "SDPX9B", "DPB", "DPX9B", "pROM*"), 1),
+        router="nextpnr-gowin",
+        lut_cell="LUT4",
+        needs_pins=True,
+        ram_shapes=_ECP5.ram_shapes,
+        ram_cost=128,
+        lut_rams=True,
+    )
+    places = map('IO_LOC "{}" {};\n'.format, ("clk", "in", "out"), pins.split())
+    arguments = f"--device {device} --vopt family={series} --vopt cst=pins"
+    return Target(family, arguments, capacity, "".join(places))
+
+
 _XC7 = Family(
     "synth_xilinx -family xc7 -flatten -noiopad",
     luts={
@@ -109,6 +137,8 @@ TARGETS = {
     "ecp5-85f": Target(_ECP5, f"--85k {_ECP5_PLACEMENT}", (83640, 83640, 208)),
     "ice40-up5k": Target(_ICE40, f"--up5k --package sg48 {PLACER}", (5280, 5280, 30)),
     "ice40-hx8k": Target(_ICE40, f"--hx8k --package ct256 {PLACER}", (7680, 7680, 32)),
+    "gw1nr-9": _gowin("GW1N-9C", "GW1NR-LV9QN88PC6/I5", (8640, 6480, 26), "52 18 17"),
+    "gw2a-18": _gowin("GW2A-18C", "GW2A-LV18PG256C8/I7", (20736, 15552, 46), "H11 T13 M11"),
     "xc7": Target(_XC7),
 }
 DEFAULT_TARGET = "ecp5-25f"

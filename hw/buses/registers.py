@@ -1,6 +1,7 @@
 """The register map of a programmable decoder, and the writes that load a code into it."""
 
 from ...model.codes.constraints import Constraints
+from ...model.ports.registers import Write, words
 from ...model.rules.guard import Guard
 
 ADDRESS_BITS = 14
@@ -8,18 +9,6 @@ CONTROL, CAPACITY, SHAPE, COSET, GUARD, LIMIT, COLUMNS = 0x0, 0x4, 0x8, 0x10, 0x
 ALL_ONES_BIT = 16
 GUARD_BITS = 8, 10
 """Of the flips and, above them, the weight. All ones passes any winner."""
-
-Write = tuple[int, int]
-"""A byte address, and 32 bits."""
-
-
-def word_count(bits: int) -> int:
-    """The 32-bit registers that hold this many bits."""
-    return -(-bits // 32)
-
-
-def _words(address: int, value: int, bits: int) -> list[Write]:
-    return [(address + 4 * i, value >> 32 * i & 0xFFFF_FFFF) for i in range(word_count(bits))]
 
 
 def load_writes(
@@ -33,9 +22,9 @@ def load_writes(
     """The writes that load a code into tables for this many positions and bits of a column, with a
     ``limit`` that is a value and its width. The last one commits them."""
     n = checks.code.n
-    writes = [(SHAPE, n - 1 | checks.all_ones << ALL_ONES_BIT), *_words(LIMIT, *limit)]
-    writes += _words(COSET, checks.target, column) if checks.target else []
+    writes = [(SHAPE, n - 1 | checks.all_ones << ALL_ONES_BIT), *words(LIMIT, *limit)]
+    writes += words(COSET, checks.target, column) if checks.target else []
     writes += [(GUARD, guard.flips | guard.weight << GUARD_BITS[0])] if guard else []
     for position, each in enumerate(checks.columns + (0,) * (positions - n)):
-        writes += _words(COLUMNS + 8 * position, each, column)
+        writes += words(COLUMNS + 8 * position, each, column)
     return [*writes, (CONTROL, 1)]

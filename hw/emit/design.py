@@ -20,19 +20,26 @@ from ...model.config import (
 from ...model.errors import InputError
 from ...model.options import arguments, spec_of
 from ...model.ports.describe import describe
+from ...model.tester.registers import register_map
 from ..decoder import Decoder
 from ..designs import CIRCUITS
 from ..encoder import Encoder, ProductEncoder
 from ..engines.ordered.source import PatternSource
+from ..tester.tester import Tester
 from .lint import waived
 from .names import check_name, default_name
 from .netlist import ports_of, to_verilog, tool_versions
-from .prose import decoder_prose, encoder_prose, generator_prose
+from .prose import decoder_prose, encoder_prose, generator_prose, tester_prose
 from .top import heading, top_module, verbatim
 
 MANIFEST_VERSION = 1
 _ENCODERS: dict[str, Any] = {"word": Encoder, "product": ProductEncoder}
-_TOPS = {"decoder": decoder_prose, "generator": generator_prose, "encoder": encoder_prose}
+_TOPS = {
+    "decoder": decoder_prose,
+    "generator": generator_prose,
+    "encoder": encoder_prose,
+    "tester": tester_prose,
+}
 
 
 def for_top(config: Config, top: str) -> Config:
@@ -51,7 +58,9 @@ def component_of(config: Config, top: str, asic: bool = False) -> wiring.Compone
         if (frames := format_of(config)).name not in _ENCODERS:
             frames.need_words("the encoder is built for one length")
         return _ENCODERS[frames.name](frames.code, dma=config.dma)
-    return Decoder(config, asic=asic) if top == "decoder" else PatternSource(config)
+    if top == "generator":
+        return PatternSource(config)
+    return (Decoder if top == "decoder" else Tester)(config, asic=asic)
 
 
 def title_of(config: Config, top: str) -> str:
@@ -74,7 +83,7 @@ def _command(config: Config, name: str, top: str, asic: bool) -> str:
 def verilog(
     config: Config, *, name: str | None = None, top: str = "decoder", asic: bool = False
 ) -> str:
-    """The Verilog of a ``decoder``, an ``encoder`` or a ``generator``, as module ``name``.
+    """The Verilog of a ``decoder``, ``encoder``, ``generator`` or ``tester``, as module ``name``.
 
     With ``asic``, no register or memory has an initial value.
     """
@@ -95,9 +104,15 @@ def verilog(
     return heading(summary) + waived(top_text + netlist)
 
 
+def _registers(config: Config, top: str) -> dict[str, Any] | None:
+    if top == "tester":
+        return dict(register_map(config.llr_bits))
+    design = design_of(config)
+    return CIRCUITS[type(design)].registers(design) if config.programmable else None
+
+
 def manifest(config: Config, name: str, top: str, asic: bool) -> dict[str, Any]:
     """Every parameter and port of a design, as plain data."""
-    design = design_of(config)
     ports = {port: {"direction": "input", "width": 1} for port in ("clk", "rst")}
     for port, (direction, signal) in ports_of(component_of(config, top, asic)).items():
         ports[port] = {"direction": direction, "width": len(signal)}
@@ -111,5 +126,5 @@ def manifest(config: Config, name: str, top: str, asic: bool) -> dict[str, Any]:
         "asic": asic,
         **describe(config),
         "ports": ports,
-        "registers": CIRCUITS[type(design)].registers(design) if config.programmable else None,
+        "registers": _registers(config, top),
     }

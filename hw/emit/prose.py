@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from ...model.config import Config, design_of, format_of, rule_of
 from ...model.ports.status import BLOCK_FIELDS, FIELDS, STATUS_BITS, Field
 from ...model.quantiser import product_level
+from ...model.tester.registers import register_map
 from ..buses.axis import whole_bytes
 
 Prose = tuple[str, dict[str, str]]
@@ -138,6 +139,22 @@ def decoder_prose(config: Config) -> Prose:
         notes["s_axis"] += " tuser of a frame's first beat is its tag."
         notes["m_axis"] += _status_lines({"tag": Field(STATUS_BITS, bits, "the frame's tag")})
     return summary, notes
+
+
+def tester_prose(config: Config) -> Prose:
+    """The error-rate tester's."""
+    summary = (
+        "It sends random codewords through a channel and a decoder, and counts what is lost. "
+        f"{_method(config)}"
+    )
+    lines = (
+        f"\n  {x['address']:#06x} {x['access']:5} {name}, {x['bits']} bits: {x['meaning']}"
+        for name, x in register_map(config.llr_bits)
+    )
+    return summary, {
+        "s_axil": "AXI4-Lite, in whole words, the lowest first. Load the table, the seed and the "
+        f"limit, write 1 to control, and read the counts once it is not busy.{''.join(lines)}"
+    }
 
 
 def generator_prose(config: Config) -> Prose:

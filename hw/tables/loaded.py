@@ -7,11 +7,12 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...model.ports.registers import Write, word_count
 from ...model.timing import FIRST_COLUMN
 from ..blocks.logic import delay, register, wire
 from ..blocks.storage import ram, rom
 from ..buses.axi_lite import WRITE, RegisterPort, axi_lite
-from ..buses.registers import ALL_ONES_BIT, CONTROL, COSET, GUARD, LIMIT, SHAPE, Write, word_count
+from ..buses.registers import ALL_ONES_BIT, CONTROL, COSET, GUARD, LIMIT, SHAPE
 from ..front.framing import Framing
 from .interface import CodeTables
 from .layouts import ColumnLayouts

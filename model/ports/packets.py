@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..config import Config, design_of, format_of
 from ..designs.design import bus_bytes
+from ..gf2 import Bits
 from ..order import Pattern
 from .status import DecodedFrames, answers, status
 
@@ -91,6 +92,11 @@ def _bytewise(config: Config, packets: Iterable[bytes], decoder: Decoding, core:
     return Outputs(tdata, tuser, np.ones(len(frames), bool), np.zeros((len(frames), 0), np.int8))
 
 
+def emitted(config: Config, words: Bits) -> Bits:
+    """What leaves for these words."""
+    return format_of(config).code.message(words) if config.emit == "message" else words
+
+
 def _rowwise(config: Config, packets: Iterable[bytes], decoder: Decoding, core: Config) -> Outputs:
     """The answers to frames of one length, a word of the code a beat."""
     n = config.code.n
@@ -103,7 +109,7 @@ def _rowwise(config: Config, packets: Iterable[bytes], decoder: Decoding, core: 
         words[sound] = results.words
         tuser[sound] = results.tuser
         soft[sound, :n] = results.extrinsic
-    bits = format_of(config).code.message(words) if core.emit == "message" else words
+    bits = emitted(config, words)
     design = design_of(core)
     beats = design.output_beats
     data = np.packbits(bits.reshape(len(bits) * beats, -1), axis=1, bitorder="little")

@@ -16,7 +16,13 @@ class _Template(Template):
     delimiter = "@"
 
 
-def _table(name: str, bits: int, values: Sequence[int]) -> list[str]:
+def filled_template(file: str, **values: object) -> str:
+    """A bench beside this module, with values in the places of its ``@names``."""
+    return _Template(files(__package__).joinpath(file).read_text()).substitute(values)
+
+
+def table_lines(name: str, bits: int, values: Sequence[int]) -> list[str]:
+    """The statements that fill an array."""
     return [f"    {name}[{i}] = {bits}'h{value:x};" for i, value in enumerate(values)]
 
 
@@ -40,10 +46,10 @@ def standalone_bench(component: wiring.Component, name: str, exchange: Exchange)
         data | (user | last << user_bits) << word_bits for data, user, last, _ in exchange.expected
     ]
     vectors = [
-        *_table("beats", tag_at + tag_bits, beats),
-        *_table("words", word_bits + user_bits + 1, words),
-        *_table("soft_beats", data_bits + 1, soft),
-        *_table("awaited", 32, exchange.awaited),
+        *table_lines("beats", tag_at + tag_bits, beats),
+        *table_lines("words", word_bits + user_bits + 1, words),
+        *table_lines("soft_beats", data_bits + 1, soft),
+        *table_lines("awaited", 32, exchange.awaited),
     ]
     # The ports that not every design has. The AXI4-Lite port stays idle.
     wires = {
@@ -61,7 +67,8 @@ def standalone_bench(component: wiring.Component, name: str, exchange: Exchange)
         if port.startswith("s_axil"):
             wires[port] = f"{len(signal)}'d0" if direction == "input" else f"unused_{port}"
             absent += [f"wire [{len(signal) - 1}:0] unused_{port};"] * (direction == "output")
-    return _Template(files(__package__).joinpath("standalone.v").read_text()).substitute(
+    return filled_template(
+        "standalone.v",
         name=name,
         beats=len(beats),
         words=len(words),

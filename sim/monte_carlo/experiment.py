@@ -6,20 +6,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ...model import gf2
 from ...model.channel import channel_of
 from ...model.codes.code import Code
 from ...model.config import Config, rule_of
-from ...model.designs.options import LATENESS
 from ...model.errors import InputError, check_range
 from ..intervals import error_interval
 from .tally import Tally
 
-# Saved results count on these two: changing either changes which frames a seed means.
-_BATCH_SYMBOLS = 1 << 18
+# Saved results count on this: changing it changes which frames a seed means.
 _SEED_STEPS_PER_DB = 10_000
 
 Row = dict[str, Any]
@@ -35,7 +30,7 @@ def fingerprint(code: Code) -> list[Any]:
 
 
 class Experiment(ABC):
-    """Configurations of one code on one channel and seed. A frame has ``symbols`` symbols.
+    """Configurations of one code on one channel and seed.
 
     Frame i at a given Eb/N0 is the same whoever computes it, and whatever was asked for.
     """
@@ -49,17 +44,12 @@ class Experiment(ABC):
         seed: int,
         full_scale: float | None,
         channel: str,
-        symbols: int,
     ) -> None:
-        if any(each.max_cycles for each in configs):
-            raise InputError("simulate knows no clocks: use report to see what a deadline costs")
-        if any(each.max_latency for each in configs):
-            raise InputError(LATENESS.format("simulate"))
         if full_scale is not None and not 0 < full_scale < math.inf:
             raise InputError(f"the full scale must be a positive number, not {full_scale}")
         self.configs, self.seed = tuple(configs), check_range("the seed", seed, 0)
         self.channel = channel_of(channel)
-        self.full_scale, self.batch_frames = full_scale, max(1, _BATCH_SYMBOLS // symbols)
+        self.full_scale = full_scale
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -81,38 +71,25 @@ class Experiment(ABC):
             "seed": self.seed,
         }
 
-    def _quantise(self, received: NDArray[np.float64], scale: float) -> NDArray[np.float64]:
-        llrs, top = received * scale, self.configs[0].max_magnitude
-        return np.clip(np.rint(llrs, out=llrs), -top, top, out=llrs)
+    def entropy(self, ebn0_db: float) -> list[int]:
+        """The numbers that choose an Eb/N0's frames."""
+        return [self.seed, round((ebn0_db + 100) * _SEED_STEPS_PER_DB)]
 
-    def generator(self, ebn0_db: float, batch: int) -> np.random.Generator:
-        """The source of a batch's messages and noise."""
-        return np.random.default_rng(
-            [self.seed, round((ebn0_db + 100) * _SEED_STEPS_PER_DB), batch]
-        )
+    def prepare(self, ebn0_db: float) -> None:  # noqa: B027
+        """What it must do before it runs an Eb/N0's frames."""
 
     @abstractmethod
-    def _count(
-        self, ebn0_db: float, rng: np.random.Generator, share: slice
-    ) -> list[dict[str, int]]:
-        """Each configuration's counts over a share of one batch's frames."""
+    def task_end(self, start: int) -> int:
+        """Where a task ends that starts at this frame. Tasks grow with the run, so that a short run
+        stops promptly and a long one spares whoever hands them out."""
+
+    @abstractmethod
+    def run(self, ebn0_db: float, start: int, stop: int) -> list[Tally]:
+        """The frames from ``start`` up to ``stop``, in the parts after which a run may end."""
 
     @abstractmethod
     def _figures(self, config: Config, frames: int, counts: dict[str, int]) -> Row:
         """The figures of a row, past its block error rate."""
-
-    def run(self, ebn0_db: float, start: int, stop: int) -> list[Tally]:
-        """The tally of each batch's share of the frames from ``start`` up to ``stop``."""
-        tallies = []
-        while start < stop:
-            batch, skipped = divmod(start, self.batch_frames)
-            frames = min(stop - start, self.batch_frames - skipped)
-            rng = self.generator(ebn0_db, batch)
-            counts = self._count(ebn0_db, rng, slice(skipped, skipped + frames))
-            by_name = {name: tuple(int(each[name]) for each in counts) for name in self.counters}
-            tallies.append(Tally(frames, by_name))
-            start += frames
-        return tallies
 
     def rows(self, ebn0_db: float, tally: Tally) -> list[Row]:
         """A row for each configuration."""

@@ -12,10 +12,11 @@ from ...model.quantiser import channel_scale
 from ..kernels import kernel_of
 from ..kernels.channel import transmit
 from ..kernels.steps import Array
-from .experiment import Experiment, Row
+from .batched import Batched
+from .experiment import Row
 
 
-class FrameExperiment(Experiment):
+class FrameExperiment(Batched):
     """Configurations that differ in their constraints or their metric, on the same frames.
 
     ``likelier`` counts wrong codewords that the unquantised channel favours over the one sent, of

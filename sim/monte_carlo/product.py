@@ -11,10 +11,11 @@ from ...model.quantiser import product_level
 from ..bulk import decode_frames
 from ..kernels.steps import Array
 from ..product import as_product
-from .experiment import Experiment, Row, fingerprint
+from .batched import Batched
+from .experiment import Row, fingerprint
 
 
-class ProductExperiment(Experiment):
+class ProductExperiment(Batched):
     """Blocks whose rows and columns are codewords. Here a frame is a block."""
 
     counters = ("block_errors", "bit_errors", "half_iterations", "misconverged", "judged")

@@ -25,24 +25,19 @@ _log = logging.getLogger("orbgrand")
 
 _PROGRESS_SECONDS = 5
 _POLL_SECONDS = 0.5
-# Tasks grow with the run, so that a short run stops promptly and a long one spares its scheduler.
-_TASKS_PER_DOUBLING = 32
-_MOST_BATCHES_PER_TASK = 64
 
 
 def _batches(
     experiment: Experiment, ebn0_db: float, span: range, pool: Executor, width: Callable[[], int]
 ) -> Generator[Tally, None, None]:
     """The tallies of a span of frames in order, computed a little ahead of the reader."""
-    size, start = experiment.batch_frames, span.start
+    start = span.start
     pending: deque[Future[list[Tally]]] = deque()
     try:
         while pending or start < span.stop:
             ahead = 2 * width()
             while len(pending) < ahead and start < span.stop:
-                index = start // size
-                count = min(1 + index // _TASKS_PER_DOUBLING, _MOST_BATCHES_PER_TASK)
-                stop = min(span.stop, (index + count) * size)
+                stop = min(span.stop, experiment.task_end(start))
                 pending.append(pool.submit(experiment.run, ebn0_db, start, stop))
                 start = stop
             if not pending:
@@ -54,7 +49,7 @@ def _batches(
             future.cancel()
 
 
-def _run(
+def run_experiment(
     build: Callable[[Sequence[Config]], Experiment],
     configs: Sequence[Config],
     ebn0_db: Sequence[float],
@@ -64,6 +59,8 @@ def _run(
     workers: int | None,
     scheduler: str | None,
 ) -> list[dict[str, Any]]:
+    """The rows of the experiment that is built from these configurations; see :func:`simulate`."""
+
     def upgrade(saved: dict[str, Any]) -> str:
         return flags_to_add(configs, lambda others: not difference(saved, build(others).settings))
 
@@ -81,7 +78,8 @@ def _run(
         try:
             for point in points:
                 tally = tallies.get(point, empty)
-                span = range(tally.frames, frames)
+                if (span := range(tally.frames, frames)) and tally.errors < enough:
+                    experiment.prepare(point)
                 with closing(_batches(experiment, point, span, pool, width)) as batches:
                     while tally.errors < enough and (batch := next(batches, None)):
                         tallies[point] = tally = tally + batch
@@ -135,7 +133,7 @@ def simulate(
     channel = channel_of(channel, burst_length)
     level = None if ideal else full_scale
     build = partial(FrameExperiment, seed=seed, full_scale=level, channel=channel)
-    return _run(build, configs, ebn0_db, frames, errors, save, workers, scheduler)
+    return run_experiment(build, configs, ebn0_db, frames, errors, save, workers, scheduler)
 
 
 def simulate_product(
@@ -174,6 +172,6 @@ def simulate_product(
         channel=channel_of(channel, burst_length),
         column_code=column_code,
     )
-    return _run(
+    return run_experiment(
         lambda each: build(*each), [config], ebn0_db, frames, errors, save, workers, scheduler
     )

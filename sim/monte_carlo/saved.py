@@ -19,13 +19,14 @@ Upgrade = Callable[[dict[str, Any]], str]
 
 # An older file lacks these, so each is a share of the frames that were ``judged``.
 _JUDGED = ("likelier", "misconverged", "judged")
-_AT_MOST_ONE_A_FRAME = ("block_errors", "abandoned", "undetected", *_JUDGED)
+_AT_MOST_ONE_A_FRAME = ("block_errors", "abandoned", "undetected", "late", *_JUDGED)
 
 
 def save_tallies(path: Path, settings: dict[str, Any], tallies: dict[float, Tally]) -> None:
     """Replace the file in one step."""
     points = [
         {"ebn0_db": ebn0_db, "frames": tally.frames, **tally.counts}
+        | ({"lost_frames": tally.lost} if tally.lost else {})
         for ebn0_db, tally in sorted(tallies.items())
     ]
     head = {"format": FORMAT, "format_version": FORMAT_VERSION, "settings": settings}
@@ -42,7 +43,8 @@ def _tally(point: dict[str, Any], empty: Tally) -> Tally:
         counts[name] = tuple(
             check_range(name, v, 0, most) for v, _ in zip(values, zeros, strict=True)
         )
-    return Tally(frames, counts)
+    lost = (check_range("a lost frame", x, 0, frames - 1) for x in point.get("lost_frames", ()))
+    return Tally(frames, counts, tuple(lost))
 
 
 def difference(saved: dict[str, Any], wanted: dict[str, Any]) -> str:

@@ -5,13 +5,17 @@ from dataclasses import dataclass
 from operator import add
 from typing import Self
 
+_MOST_LOST = 100
+
 
 @dataclass(frozen=True)
 class Tally:
-    """Counts over some frames, by name, with an entry for each configuration."""
+    """Counts over some frames, by name, with an entry for each configuration; and the numbers of a
+    few that were ``lost``, if those are known."""
 
     frames: int
     counts: Mapping[str, tuple[int, ...]]
+    lost: tuple[int, ...] = ()
 
     @classmethod
     def empty(cls, names: Iterable[str], configs: int) -> Self:
@@ -29,4 +33,4 @@ class Tally:
 
     def __add__(self, other: Self) -> Self:
         sums = {key: tuple(map(add, each, other.counts[key])) for key, each in self.counts.items()}
-        return type(self)(self.frames + other.frames, sums)
+        return type(self)(self.frames + other.frames, sums, (self.lost + other.lost)[:_MOST_LOST])

@@ -10,12 +10,11 @@ from ...hw.emit.design import manifest
 from ...model.channel import noisy_frames
 from ...model.config import Config, format_of
 from ...model.errors import InputError, check_range
-from ...model.ports.packets import packet
+from ...model.ports.packets import emitted, packet
 from ..benches.compare import Mismatch
 from ..benches.traffic import Traffic
 from ..bulk import decode_frames
 from .frames import source_of
-from .line import emitted
 from .rtl import RtlDecoder
 
 _RUN_FRAMES = 10_000

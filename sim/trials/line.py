@@ -12,7 +12,7 @@ from ...model.channel import channel_of, noisy_frames
 from ...model.config import Config, format_of
 from ...model.errors import ToolError
 from ...model.gf2 import Bits
-from ...model.ports.packets import packet
+from ...model.ports.packets import emitted, packet
 from ..benches.traffic import Traffic
 from ..bulk import decode_frames
 from ..intervals import error_interval
@@ -89,11 +89,6 @@ class LineFigures(Losses):
     line_latency: int | None = None
     line_cycles: float | None = None
     line_cycles_high: float | None = None
-
-
-def emitted(config: Config, words: Bits) -> Bits:
-    """What leaves for these words."""
-    return format_of(config).code.message(words) if config.emit == "message" else words
 
 
 def check_words(config: Config, came: RtlResults, expected: Bits, where: str) -> None:

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from ...model.channel import noisy_frames
 from ...model.config import Config, format_of, rule_of
 from ...model.gf2 import Bits
+from ...model.ports.packets import emitted
 from ..bulk import decode_frames
-from .line import Losses, check_words, emitted
+from .line import Losses, check_words
 from .rtl import RtlDecoder
 
 # Counting queries takes whole searches. Under a deadline that is skipped if they may be this long.

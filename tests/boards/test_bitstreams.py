@@ -20,6 +20,7 @@ TINY = ["hamming:7,4", "--budget", "9", "--llrs-per-beat", "1"]
     [
         ("icebreaker", "orbgrand.bin", b"\x7e\xaa\x99\x7e"),
         ("ulx3s-45f", "orbgrand.bit", b"LFE5U-45F"),
+        ("tang-primer-20k", "orbgrand.fs", b"1111111111111111"),
     ],
 )
 def test_a_bitstream_meets_its_board_s_clock(orbgrand, board, file, preamble):
@@ -28,6 +29,15 @@ def test_a_bitstream_meets_its_board_s_clock(orbgrand, board, file, preamble):
     manifest = json.loads(Path("out/orbgrand.json").read_text())
     assert manifest["fmax_mhz"] > manifest["clock_mhz"] >= 12
     assert preamble in Path("out", file).read_bytes()[:100]
+
+
+@pytest.mark.parametrize(("board", "mhz"), [("icebreaker", 24), ("tang-nano-9k", 54)])
+def test_a_tester_is_timed_on_its_pll(orbgrand, board, mhz):
+    design = "spc:4,3 --metric chase --suspects 1 --llr-bits 2 --llrs-per-beat 1 --tester"
+    assert orbgrand("board", board, *design.split(), "--clock", mhz, "-o", "out").status == 0
+    manifest = json.loads(Path("out/orbgrand.json").read_text())
+    assert manifest["tester"] and manifest["fmax_mhz"] > manifest["clock_mhz"] == mhz
+    assert any("PLL" in cell for cell in manifest["cells"])
 
 
 class Overclocked(ICEBreakerPlatform):

@@ -182,7 +182,7 @@ def test_a_board_that_is_unplugged_between_frames_is_one_message():
 
 @pytest.mark.parametrize(("name", "pin"), [("gpio0", "L2"), ("en", "F1")], ids=["old", "new"])
 def test_the_ulx3s_holds_its_esp32_s_boot_pin_high(name, pin):
-    top = BoardTop(CONFIG, BOARDS["ulx3s-45f"], 25)
+    top = BoardTop(SerialDecoder(CONFIG, 25), BOARDS["ulx3s-45f"])
     files = ULX3S_45F_Platform().build(top, do_build=False).files
     assert re.search(rf'"esp32_0__{name}__io" SITE "{pin}"', files["top.lpf"])
     buffer = re.search(rf"module \\top.esp32_{name}\n.*?\nend", files["top.il"], re.DOTALL)[0]

@@ -46,6 +46,12 @@ def test_a_small_design_keeps_its_size(name):
     assert counts == pytest.approx(GUARDS[name][2], rel=TOLERANCE)
 
 
+def test_a_tester_keeps_its_size():
+    text = verilog(config_of("chase"), name="small_core", top="tester")
+    used = implement(text, "small_core", route=False)
+    assert (used.luts, used.flip_flops, used.ram_blocks) == pytest.approx((1, 1, 1), rel=TOLERANCE)
+
+
 @pytest.mark.parametrize("name", GUARDS)
 def test_its_sketch_is_near_enough_to_rank_it(name):
     design = design_of(config := config_of(name))

@@ -80,3 +80,8 @@ def test_without_routing_an_ice40_s_cells_are_counted_as_they_pack(stages, fits)
 def test_xilinx_s_carry_inputs_and_small_rams_take_luts(body, luts):
     text = f"module part(input clk, input [15:0] a, output reg [15:0] y); {body} endmodule"
     assert implement(text, "part", target="xc7").luts == luts
+
+
+def test_gowin_is_routed_on_three_pins():
+    result = implement(COUNTER % 1023, "counter", target="gw1nr-9")
+    assert result.ram_blocks == 1 and result.flip_flops >= 48 and 20 < result.fmax_mhz < 400

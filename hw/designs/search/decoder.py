@@ -7,11 +7,12 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In
 
 from ....model.designs.search.design import Searching
+from ....model.ports.registers import Write
 from ....model.rules.rule import Rule
 from ...back.outlet import Outlet
 from ...blocks.streams import share
 from ...buses.axi_lite import axi_lite
-from ...buses.registers import Write, load_writes
+from ...buses.registers import load_writes
 from ...circuit import Circuit
 from ...front.framing import input_framing
 from ...front.ingest import Ingest
