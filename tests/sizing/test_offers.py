@@ -64,15 +64,15 @@ def test_every_offer_is_a_configuration(pauses, latency):
     ],
     ids=str,
 )
-def test_the_longest_deadline_holds_the_line_on_noise_and_little_time_is_spare(
-    spec, options, period
-):
+def test_the_longest_deadline_holds_the_line_on_noise(spec, options, period):
     offer = next(
         x
         for x in offer_of(spec, **options).limits(period, None, pauses=False)
         if x.design.max_cycles
     )
-    assert offer.design.max_cycles > 0.6 * period * offer.design.cores
+    # A pool's bound counts every buffer as taken, so there more time stays spare.
+    assert offer.design.max_cycles > (0.6 if offer.design.cores == 1 else 1) * period
+    assert offer._with(max_cycles=offer.design.max_cycles + 1).latency(period) is None
     figures = measured(offer, Line(-100, period, 300, None, 0, "awgn"))
     assert figures["held_rate"] == 0 and figures["late_rate"] > 0.1
     assert figures["line_latency"] <= offer.latency(period)
