@@ -38,8 +38,6 @@ class Flow(NamedTuple):
     Attributes:
         options: The script's, for a configuration and a platform.
         placement: nextpnr's own arguments.
-        counts_first: Whether its placer needs the cells counted first. For an ECP5 that step would
-            crash, as the script has nextpnr write out the cells that it has not placed.
     """
 
     router: str
@@ -48,7 +46,6 @@ class Flow(NamedTuple):
     pll: type[Pll]
     options: Callable[[Config, Any], dict[str, str]]
     placement: str = ""
-    counts_first: bool = False
 
 
 def _ecp5(config: Config, platform: Any) -> dict[str, str]:
@@ -66,7 +63,7 @@ def _gowin(config: Config, platform: Any) -> dict[str, str]:
 
 _FLOWS = (
     Flow("nextpnr-ecp5", "ecppack", "bit", Ecp5Pll, _ecp5),
-    Flow("nextpnr-ice40", "icepack", "bin", Ice40Pll, _ice40, PLACER, counts_first=True),
+    Flow("nextpnr-ice40", "icepack", "bin", Ice40Pll, _ice40, PLACER),
     Flow("nextpnr-gowin", "gowin_pack", "fs", GowinPll, _gowin),
 )
 
@@ -93,13 +90,16 @@ def route(folder: Path, flow: Flow, mhz: float) -> str:
     """Synthesize, place and route what Amaranth wrote into a folder, and return nextpnr's log."""
     script, log = folder / _SCRIPT, folder / f"{NAME}.tim"
     # Amaranth knows Gowin's nextpnr from before these two became options of its architecture.
-    script.write_text(re.sub(r"--(family|cst) ", r"--vopt \1=", script.read_text()))
+    whole = re.sub(r"--(family|cst) ", r"--vopt \1=", script.read_text())
     router = [*tools.prepare(flow.router), *flow.placement.split()]
     router += ["--freq", str(mhz), "--timing-allow-fail"]
-    counter = {flow.router: [*router, PACK_ONLY]} if flow.counts_first else {}
+    counter = {flow.router: [*router, PACK_ONLY]} if flow.placement == PLACER else {}
     log.touch()
     try:
+        # nextpnr crashes if it is to write out cells that it has only counted.
+        script.write_text(re.sub(r"--asc \S+", "", whole))
         _run_script(folder, flow, {"yosys": tools.prepare("yosys"), **counter})
+        script.write_text(whole)
         if not shortfall_in(log.read_text()):
             _run_script(folder, flow, {flow.router: router})
     except ToolError:

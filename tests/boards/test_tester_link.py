@@ -5,6 +5,7 @@ import random
 import signal
 import subprocess
 import sys
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -99,7 +100,9 @@ def test_what_was_counted_survives_unplugging_and_ctrl_c(run, board, curve):
 
     after_starts(board, 9, lambda: host.send_signal(signal.SIGINT))
     command = [sys.executable, "-m", "orbgrand", *line.split(), board.port]
-    host = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # A background job ignores it.
+    pipes = dict.fromkeys(("stdout", "stderr"), subprocess.PIPE)
+    host = subprocess.Popen(command, **pipes, text=True, preexec_fn=heed)
     out, err = host.communicate()
     assert (host.returncode, out) in ((130, ""), (-signal.SIGINT, "")) and "Traceback" not in err
     assert before < saved() < 2 * 16384
@@ -135,10 +138,10 @@ def test_the_wrong_bitstream_is_named(run, board):
     Path("llrs").write_text("5 " * 19)
     port = f"--timeout 20 --port {board.port}"
     assert "holds a tester" in run(f"decode {DESIGN} llrs {port}").err
-    for other in "--min-gap 3", "--message-positions last", "--message-positions first":
+    for other in "--min-gap 3", "--message-positions last":
         result = run(f"simulate {DESIGN} {other} --frames 10 {port}")
-        assert result.status == 0 or "built for another configuration" in result.err
-        assert result.status or other.startswith("--message")
+        assert result.status == 2 and "built for another configuration" in result.err
+    assert run(f"simulate {DESIGN} --message-positions first --frames 10 {port}").status == 0
     with simulated(SerialDecoder, CONFIG) as plain:
         refused = run(f"simulate {DESIGN} --timeout 2 --port {plain.port}")
     assert "holds a decoder alone" in refused.err

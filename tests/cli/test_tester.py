@@ -25,9 +25,10 @@ def test_a_curve_is_saved_resumed_and_plotted(run):
         assert all(one[key] == other[key] for key in ("frames", "block_errors", "ber"))
     assert Path("p.png").stat().st_size > 10_000
     assert "a lost frame" in run(f"{TESTED} --ebn0 3 --frames 8192 --save s.json").out
+    saved = Path("s.json").read_bytes()
     for other in f"simulate {DESIGN}", f"{TESTED} --period 99", f"{TESTED} --checkers 2":
         assert "s.json" in (refused := run(f"{other} --ebn0 3 --save s.json")).err
-        assert refused.status == 2
+        assert refused.status == 2 and Path("s.json").read_bytes() == saved
 
 
 def test_a_lost_frame_is_shown_as_decode_reads_it(run):

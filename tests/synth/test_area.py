@@ -49,7 +49,9 @@ def test_a_small_design_keeps_its_size(name):
 def test_a_tester_keeps_its_size():
     text = verilog(config_of("chase"), name="small_core", top="tester")
     used = implement(text, "small_core", route=False)
-    assert (used.luts, used.flip_flops, used.ram_blocks) == pytest.approx((1, 1, 1), rel=TOLERANCE)
+    assert (used.luts, used.flip_flops, used.ram_blocks) == pytest.approx(
+        (2369, 2281, 2), rel=TOLERANCE
+    )
 
 
 @pytest.mark.parametrize("name", GUARDS)

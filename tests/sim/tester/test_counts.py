@@ -1,5 +1,6 @@
 """The tester's Verilog against its model, and against ``simulate``."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -154,7 +155,7 @@ def test_a_tester_that_miscounts_fails_its_check_and_saves_nothing(small, tmp_pa
 
     with pytest.raises(ToolError, match="fails its check: over 256 frames it counts"):
         simulate_tester(SMALL, [9], tester=faulty, save=tmp_path / "saved")
-    assert not (tmp_path / "saved").exists() or '"frames"' not in (tmp_path / "saved").read_text()
+    assert json.loads((tmp_path / "saved").read_text())["points"] == []
 
 
 @pytest.mark.parametrize(
