@@ -15,6 +15,7 @@ from measuring import EBCH, Blocks, command, remembered, table
 from orbgrand.model import Config, load_code, noisy_frames
 from orbgrand.sim import decode_frames, simulate
 from orbgrand.system.cache import source_digest
+from products import IEEE
 
 SOAKS = {
     f"{EBCH} --metric ml": 300_000,
@@ -37,6 +38,8 @@ SOAKS = {
     "ebch:64,57 --metric chase --soft-output --llrs-per-beat 16 --dma --tag-bits 12": 300_000,
     "ebch:32,26 --metric chase --product --llrs-per-beat 32": 5_000,
     "ebch:16,11 --metric chase --product --column-code spc:9,8 --dma --emit message": 20_000,
+    "ebch:64,57 --product --count-flips": 2_000,
+    f"{IEEE} --emit message --tag-bits 8": 20_000,
 }
 _FRAMES, _EBN0_DB, _ROUNDS = 1_000_000, 4.5, 3
 

@@ -3,11 +3,14 @@
 import argparse
 import logging
 import re
+from functools import cache
+from itertools import chain
 
 from ..inputs.files.alist import LISTS
 from ..inputs.loading import is_family
-from ..model import Code, load_code
+from ..model import Code, ProductCode, load_code
 from ..model.codes.catalogue import FAMILIES, family_of, highest_powers
+from ..model.config import OPTIONS
 from .lists import listed, spans
 from .parser import YesOrNo
 
@@ -67,11 +70,11 @@ def add_code_options(parser: argparse.ArgumentParser) -> None:
 def code_from(args: argparse.Namespace, *, uses_message: bool, spec: str | None = None) -> Code:
     """CODE, or another. If its message matters and could be elsewhere, say what is assumed.
 
-    Of a product's two codes, the options for a file apply to each that is one.
+    Of a product's codes, the options for a file apply to each that is one.
     """
     spec, reading = spec or args.code, {name: getattr(args, name) for name in _READING}
-    both = args.code, vars(args).get("column_code") or args.code
-    if is_family(spec) and not all(map(is_family, both)):
+    every = args.code, vars(args).get("column_code"), *chain(*vars(args).get("mode") or ())
+    if is_family(spec) and not all(map(is_family, filter(None, every))):
         reading = {}
     code = load_code(spec, scramble=args.scramble, **reading)
     if not uses_message or reading.get("message_positions") is not None:
@@ -90,3 +93,9 @@ def code_from(args: argparse.Namespace, *, uses_message: bool, spec: str | None 
             usual,
         )
     return code
+
+
+def modes_from(args: argparse.Namespace, *, uses_message: bool) -> tuple[ProductCode, ...]:
+    """The pairs of codes that ``--mode`` names."""
+    read = cache(lambda spec: code_from(args, uses_message=uses_message, spec=spec))
+    return OPTIONS["mode"].checked([[*map(read, pair)] for pair in args.mode or ()]) or ()

@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -13,6 +14,8 @@ import numpy as np
 
 from ..inputs.diagnoses.doubts import Doubts
 from ..inputs.diagnoses.mismatch import SAMPLE_FRAMES, mismatch
+from ..inputs.files.modes import by_modes
+from ..inputs.files.source import File, Source
 from ..model import Config, InputError
 from ..model.config import format_of, rule_of
 from ..model.designs.options import LATENESS
@@ -112,13 +115,34 @@ def _passes(args: argparse.Namespace, stack: ExitStack, config: Config) -> Backe
 
     def decode(blocks: Any) -> DecodedFrames:
         done = product.iterate(config, blocks, decoders)
-        user = status(found=done.converged, weight=done.iterations)
+        flips = (done.words != (blocks < 0)).sum(axis=1)
+        user = status(found=done.converged, weight=done.iterations, flips=flips)
         return DecodedFrames(done.words, user, np.empty((len(blocks), 0), np.int8))
 
     return decode
 
 
 _BACKENDS = {"word": backend, "packet": backend, "product": _passes}
+
+
+def _decoded(args: argparse.Namespace, config: Config, file: File) -> Iterator[str]:
+    """The lines that answer a file's frames."""
+    order = hex_order(args, packed=args.raw == "packed")
+    frames, blocks = format_of(config), received(args, config, file)
+    reading = reading_order(args) if args.hard else None
+    judge = partial(mismatch, config, flipped=args.flip_sign, hexadecimal=reading)
+    words = frames.code.n // max(each.n for each in frames.codes.values())
+    watch, guarded = Watch(judge, -(-SAMPLE_FRAMES // words)), _is_guarded(args, config)
+    stored = isinstance(file, str) and Path(file).is_file()
+    blocks = before_error(partial(watch.passed, waits=guarded and stored), blocks)
+    if not isinstance(file, Source):  # Lines of other modes lie between that one's.
+        blocks = portions(args, config, blocks, stored=stored)
+    for lines in _frames(args, config, blocks, watch, guarded):
+        text = bit_lines(lines.bits, order)
+        if lines.fields:
+            rows = zip(text.split(), lines.fields, strict=True)
+            text = "".join(" ".join(map(str, [bits, *fields])) + "\n" for bits, fields in rows)
+        yield text
 
 
 def run(args: argparse.Namespace) -> None:
@@ -128,18 +152,9 @@ def run(args: argparse.Namespace) -> None:
     config = in_time(config_from(args), "max_latency")
     if args.manifest and config.max_cycles and not args.port and args.manifest.is_earlier:
         _log.warning("an earlier release built this core, and its deadline may cut other searches")
-    order, piped = hex_order(args, packed=args.raw == "packed"), args.file == "-"
-    frames, blocks = format_of(config), received(args, config)
-    reading = reading_order(args) if args.hard else None
-    judge = partial(mismatch, config, flipped=args.flip_sign, hexadecimal=reading)
-    words = frames.code.n // max(each.n for each in frames.codes.values())
-    watch, guarded = Watch(judge, -(-SAMPLE_FRAMES // words)), _is_guarded(args, config)
-    stored = not piped and Path(args.file).is_file()
-    blocks = before_error(partial(watch.passed, waits=guarded and stored), blocks)
-    blocks = portions(args, config, blocks, stored=stored)
-    for lines in _frames(args, config, blocks, watch, guarded):
-        text = bit_lines(lines.bits, order)
-        if lines.fields:
-            rows = zip(text.split(), lines.fields, strict=True)
-            text = "".join(" ".join(map(str, [bits, *fields])) + "\n" for bits, fields in rows)
+    modes, piped = config.modes, args.file == "-"
+    if args.raw and len(modes) > 1:
+        raise InputError("bare values cannot name their modes: leave out --raw or --mode")
+    file = sys.stdin.buffer if piped else args.file
+    for text in by_modes(file, len(modes), lambda mode, own: _decoded(args, modes[mode], own)):
         print(text, end="", flush=piped)

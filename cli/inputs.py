@@ -1,12 +1,12 @@
 """The options that say what ``decode``'s FILE holds, and the frames that it gives."""
 
 import argparse
-import sys
 from typing import get_args
 
 from ..inputs.files.frames import RAW_FORMATS
 from ..inputs.files.llrs import Receiver
 from ..inputs.files.shape import Modulation
+from ..inputs.files.source import File
 from ..model import Config
 from ..model.quantiser import Scale
 from .backends import Blocks
@@ -54,8 +54,8 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--llr-transpose", action="store_true", help="a frame is a column")
 
 
-def received(args: argparse.Namespace, config: Config) -> Blocks:
-    """FILE's frames as the decoder takes them."""
+def received(args: argparse.Namespace, config: Config, file: File) -> Blocks:
+    """A file's frames as the decoder takes them."""
     receiver = Receiver(
         config=config,
         hexadecimal=reading_order(args),
@@ -63,5 +63,4 @@ def received(args: argparse.Namespace, config: Config) -> Blocks:
         keeps_bytes=args.manifest is not None,
         **{name: getattr(args, name) for name in ("scale", "flip_sign", "soft_bits", "hard")},
     )
-    file = sys.stdin.buffer if args.file == "-" else args.file
     return receiver.read(file, args.raw, variable=args.llr_variable, transpose=args.llr_transpose)

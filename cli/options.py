@@ -7,7 +7,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ..model import Code, Config, InputError
+from ..model import Code, Config, InputError, ProductCode
 from ..model.channel import BURST_LENGTH, CHANNELS
 from ..model.config import OPTIONS, as_published, format_of, gateware_of, rule_of
 from ..model.designs.design import Design
@@ -15,7 +15,7 @@ from ..model.formats import options_for
 from ..model.options import Option, Unchosen, flag_of, options_of
 from ..model.rules import RULES
 from ..model.rules.rule import Rule
-from .codes import add_code_options, code_from
+from .codes import add_code_options, code_from, modes_from
 from .lists import listed
 from .manifests import built_config
 
@@ -27,6 +27,8 @@ def _argument(option: Option, swept: bool) -> dict[str, Any]:
     """What argparse must know of an option. Left out, a flag is false and any other ``None``."""
     if option.kind is bool:
         return {"action": "store_true", "help": option.help}
+    if option.kind is ProductCode:
+        return {"action": "append", "nargs": 2, "help": option.help, "metavar": option.letter}
     text = option.help + f" (default: {option.default})" * (option.default is not None)
     kind: Any = {tuple: listed(int, "0,3,4"), Code: str}.get(option.kind, option.kind)
     if swept:
@@ -149,7 +151,7 @@ def design_from(args: argparse.Namespace) -> tuple[Code, dict[str, Any]]:
     code = code_from(args, uses_message=shown)
     if args.column_code is not None:
         given["column_code"] = code_from(args, uses_message=shown, spec=args.column_code)
-    return code, given
+    return code, given | {"mode": modes_from(args, uses_message=shown) or None}
 
 
 def configs_from(args: argparse.Namespace) -> list[Config]:

@@ -31,6 +31,16 @@ class _Flag(_Once):
         return self.const
 
 
+class _Repeated(_Once):
+    """Gathers its values in a list."""
+
+    def __call__(
+        self, parser: Any, namespace: argparse.Namespace, values: Any, flag: str | None = None
+    ) -> None:
+        vars(namespace).setdefault("seen", set()).add(self)
+        setattr(namespace, self.dest, [*(getattr(namespace, self.dest) or ()), values])
+
+
 class YesOrNo(_Once, argparse.BooleanOptionalAction):
     """A flag, and its opposite after ``--no-``."""
 
@@ -43,7 +53,8 @@ class Parser(argparse.ArgumentParser):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        for name, action in ((None, _Once), ("store_true", _Flag), ("store_const", _Flag)):
+        actions = {None: _Once, "store_true": _Flag, "store_const": _Flag, "append": _Repeated}
+        for name, action in actions.items():
             self.register("action", name, action)
 
     def error(self, message: str) -> NoReturn:

@@ -46,6 +46,7 @@ def _save(figure: Figure, path: str) -> None:
 
 
 _SETTINGS = {
+    "mode": "mode {}",
     "metric": "{}",
     "constraints": "p = {}",
     "checkers": "checkers: {}",
@@ -62,7 +63,7 @@ def _speed(row: Row) -> float:
 
 def _against(rows: Sequence[Row], key: str) -> list[tuple[Any, list[Row]]]:
     """A series for each design that differs in more than ``key``, sorted by it."""
-    varying = [k for k in _SETTINGS if k == "ebn0_db" or len({row[k] for row in rows}) > 1]
+    varying = [k for k in _SETTINGS if k == "ebn0_db" or len({row.get(k) for row in rows}) > 1]
 
     def label(row: Row) -> str:
         settings = (_SETTINGS[name].format(row[name]) for name in varying if name != key)
@@ -75,7 +76,7 @@ def plot_report(rows: Sequence[Row], path: str) -> None:
     """Throughput against the constraint or core count, against area, and against Eb/N0."""
     clocked = [row for row in rows if row["info_mbps"]]
     rows = clocked or rows
-    swept = {key for key in _SETTINGS if len({row[key] for row in rows}) > 1}
+    swept = {key for key in _SETTINGS if len({row.get(key) for row in rows}) > 1}
     figure, (left, right, *last) = _panels(rows, 2 + ("ebn0_db" in swept))
     key = "cores" if "cores" in swept and "constraints" not in swept else "constraints"
     for style, group in _against(rows, key):
@@ -106,18 +107,21 @@ def plot_simulation(rows: Sequence[Row], path: str) -> None:
     """Error rates and effort against Eb/N0. Zeros have no place on these scales."""
     figure, (left, right) = _panels(rows, 2)
     rows = sorted(rows, key=lambda row: row["ebn0_db"])
-    several = len({row["metric"] for row in rows}) > 1
+    kinds = [key for key in ("mode", "metric") if len({row.get(key) for row in rows}) > 1]
+
+    def named(row: Row, last: str) -> str:
+        return ", ".join([*(_SETTINGS[key].format(row[key]) for key in kinds), last])
 
     def draw(axes: Any, group: Sequence[Row], key: str, **style: Any) -> None:
         if shown := [row for row in group if row.get(key)]:
             axes.plot([row["ebn0_db"] for row in shown], [row[key] for row in shown], **style)
 
-    for style, group in _series(rows, lambda row: f"{row['metric']} " * several + "BLER"):
+    for style, group in _series(rows, lambda row: named(row, "BLER")):
         points = [row for row in {row["ebn0_db"]: row for row in group}.values() if row["bler"]]
         draw(left, points, "bler", **style | {"label": f"{style['label']}, with 95% interval"})
         band = ([row[key] for row in points] for key in ("ebn0_db", "bler_low", "bler_high"))
         left.vlines(*band, color=style["color"])
-    if not several:
+    if not kinds:
         draw(left, points, "abandoned_rate", label="abandoned", color="C1", marker="x", ls=":")
         draw(left, points, "undetected_rate", label="undetected", color="C2", marker="^", ls=":")
         draw(left, points, "ber", label="BER", color="C3", marker="s", ls="--")
@@ -126,9 +130,7 @@ def plot_simulation(rows: Sequence[Row], path: str) -> None:
     bounds = list({row["ebn0_db"]: row for row in rising}.values())
     draw(left, bounds, "ml_bound", label="maximum likelihood, at least", color="k", ls="-.")
     effort = next(x for x in ("mean_iterations", "mean_cycles", "mean_queries") if x in rows[0])
-    for style, group in _series(
-        rows, lambda r: f"{r['metric']}, " * several + f"p = {r['constraints']}"
-    ):
+    for style, group in _series(rows, lambda row: named(row, f"p = {row['constraints']}")):
         draw(right, group, effort, **style)
     for axes, name in ((left, "rate"), (right, effort.replace("_", " "))):
         axes.set(xlabel="Eb/N0, dB", ylabel=name)

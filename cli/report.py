@@ -14,6 +14,7 @@ _SPREAD_COLUMNS = (
     Column("fmax_high_mhz", "fastest", ".1f"),
 )
 _COLUMNS = (
+    Column("mode", "mode"),
     Column("code", "code", shared=True),
     Column("column_code", "columns", shared=True),
     Column("options", "options", shared=True),
@@ -72,7 +73,7 @@ def _stage_rows(rows: Sequence[Row]) -> list[Row]:
     return [
         {key: row[key] for key in _DESIGN} | stage
         for row in rows
-        if row["ebn0_db"] == rows[0]["ebn0_db"]
+        if row["ebn0_db"] == rows[0]["ebn0_db"] and not row.get("mode")
         for stage in row["stages"] or ()
     ]
 

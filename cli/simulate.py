@@ -11,6 +11,7 @@ from .tables import Column, add_output_options, print_rows
 from .tester import add_tester_options, run_tester, uses_tester
 
 _COLUMNS = (
+    Column("mode", "mode"),
     Column("code", "code", shared=True),
     Column("column_code", "columns", shared=True),
     Column("channel", "channel", shared=True),

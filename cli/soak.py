@@ -9,7 +9,7 @@ from .options import add_design_options, add_seed, add_verilog, config_from, ver
 def configure(parser: argparse.ArgumentParser) -> None:
     add_design_options(parser)
     parser.add_argument(
-        "--frames", type=int, help="(default: 1000000; with --product, blocks of as many rows)"
+        "--frames", type=int, help="(default: 1000000; with --product, blocks of as many beats)"
     )
     add_seed(parser)
     add_verilog(parser)

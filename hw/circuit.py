@@ -1,6 +1,7 @@
 """What the top level of every design has."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from amaranth import Module, Signal
@@ -39,9 +40,10 @@ class Circuit(wiring.Component):
         self._asic, self._ports = asic, design
         self.traces = [Signal(bits, name=trace_name(i)) for i, bits in enumerate(traces)]
         bits, tag = 8 * design.llrs_per_beat, design.tag_bits
+        stream = partial(axi_stream, id_bits=design.id_bits)
         ports = {
-            "s_axis": In(axi_stream(bits, user_bits=tag, keep=keep or design.dma)),
-            "m_axis": Out(axi_stream(8 * design.output_bytes, user_bits=STATUS.size + tag)),
+            "s_axis": In(stream(bits, user_bits=tag, keep=keep or design.dma)),
+            "m_axis": Out(stream(8 * design.output_bytes, user_bits=STATUS.size + tag)),
         }
         soft = {"m_axis_soft": Out(axi_stream(bits))} if design.soft else {}
         super().__init__(ports | soft | more)
@@ -55,6 +57,7 @@ class Circuit(wiring.Component):
             m.submodules.tagger = tagger = Tagger(
                 data=len(words.tdata),
                 tag=design.tag_bits,
+                id_bits=design.id_bits,
                 depth=design.most_inside,
                 beats=design.output_beats if design.dma else None,
             )

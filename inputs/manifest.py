@@ -91,10 +91,15 @@ def _code(entries: Entries, flags: tuple[str, ...], folder: Path) -> tuple[Code,
     return replace(code, offset=_vector(entries.get("offset", "0"))), True
 
 
+def _other(described: Entries, flags: tuple[str, ...], folder: Path) -> Code:
+    """One of a product's codes, besides CODE."""
+    return _code(described, flags * (not is_family(described["code"])), folder)[0]
+
+
 def _columns(entries: Entries, flags: tuple[str, ...], folder: Path) -> Code:
-    """A product's other code. Release b005f0e wrote only its name."""
+    """The columns' code. Release b005f0e wrote only its name."""
     if described := entries.get("columns"):
-        return _code(described, flags * (not is_family(described["code"])), folder)[0]
+        return _other(described, flags, folder)
     if is_family(name := entries["column_code"]):
         return load_code(name, **_reading(flags * is_family(entries["code"])))
     if code := _from_file(name, flags, folder):
@@ -125,6 +130,9 @@ def _manifest(path: Path, entries: Entries) -> Manifest:
     code, encodes = _code(entries, flags, path.parent)
     if values.get("column_code"):
         values = values | {"column_code": _columns(entries, flags, path.parent)}
+    if values.get("mode"):
+        pairs = ((each["rows"], each["columns"]) for each in entries["modes"][1:])
+        values = values | {"mode": [[_other(x, flags, path.parent) for x in two] for two in pairs]}
     config = Config(code, **values) if "options" in entries else _migrated(values, code)
     return Manifest(path, entries, config, code.name * (not encodes))
 

@@ -1,11 +1,13 @@
 """One frozen, validated configuration feeds the model, the gateware and the manifest."""
 
 from dataclasses import KW_ONLY, dataclass, fields, replace
+from functools import cached_property
 from itertools import chain
 from typing import Any, Self, TypeVar
 
 from .codes.code import Code
 from .codes.constraints import Constraints
+from .codes.product import ProductCode
 from .designs import DESIGNS
 from .designs.design import Design
 from .designs.options import SearchOptions
@@ -52,6 +54,7 @@ class Config:
     list_size: int | None = Chase.list_size
     product: bool = Product.product
     column_code: Code | None = Product.column_code
+    mode: tuple[ProductCode, ...] | None = Product.mode
     iterations: int | None = Product.iterations
     margin: int | None = Llr.margin
     guess_size: int | None = Ml.guess_size
@@ -113,6 +116,12 @@ class Config:
 
     def _build(self, kind: type[T], **parts: Any) -> T:
         return kind(**{name: getattr(self, name) for name in options_of(kind)} | parts)
+
+    @cached_property
+    def modes(self) -> tuple[Self, ...]:
+        """A configuration for each mode alone, by its number. Without ``mode``, just this one."""
+        changes = format_of(self).modes
+        return tuple(replace(self, **each) for each in changes) if changes[1:] else (self,)
 
     @property
     def lengths(self) -> range:
@@ -226,4 +235,5 @@ def design_of(config: Config) -> Design:
 
 def code_flags(config: Config) -> list[str]:
     """Those that read its codes."""
-    return [*(config.code.flags or (config.column_code or config.code).flags)]
+    codes = (code for mode in config.modes for code in format_of(mode).codes.values())
+    return [*next((code.flags for code in codes if code.flags), ())]

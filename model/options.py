@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
 from .codes.code import Code
+from .codes.product import ProductCode
 from .errors import InputError, check_range
 
 T = TypeVar("T")
@@ -30,10 +31,18 @@ def arguments(options: Mapping[str, Any]) -> list[str]:
     """Options and their values, as the words of a command line."""
     words = []
     for name, value in options.items():
-        if isinstance(value, tuple):
-            value = ",".join(map(str, value))
-        text = spec_of(value) if isinstance(value, Code) else str(value)
-        words += [flag_of(name), text][: 1 if value is True else 2]
+        match value:
+            case True:
+                words += [flag_of(name)]
+            case Code():
+                words += [flag_of(name), spec_of(value)]
+            case (ProductCode(), *_):
+                for each in value:
+                    words += [flag_of(name), spec_of(each.rows), spec_of(each.columns)]
+            case tuple():
+                words += [flag_of(name), ",".join(map(str, value))]
+            case _:
+                words += [flag_of(name), str(value)]
     return words
 
 
@@ -48,8 +57,8 @@ class Option:
 
     Attributes:
         default: The field's value if the option is not given.
-        kind: ``int``, ``float``, ``str``, ``bool`` for a flag, ``tuple`` for a list of numbers, or
-            ``Code``.
+        kind: ``int``, ``float``, ``str``, ``bool`` for a flag, ``tuple`` for a list of numbers,
+            ``Code``, or ``ProductCode`` for pairs of codes, each with a flag of its own.
         noun: What an error calls its value.
         low, high, choices: The values that it takes.
         letter, short: What the help calls its value, and a second flag.
@@ -64,7 +73,7 @@ class Option:
     low: int = 0
     high: int | None = None
     choices: tuple[Any, ...] = ()
-    letter: str | None = None
+    letter: str | tuple[str, ...] | None = None
     short: str = ""
     swept: str = ""
     needs: tuple[str, ...] = ()
@@ -80,7 +89,20 @@ class Option:
             return check_range(self.noun, value, self.low, self.high)
         if self.kind is Code and not isinstance(value, Code):
             raise InputError(f"{self.noun} must be a Code, such as load_code gives, not {value!r}")
+        if self.kind is ProductCode:
+            return self._pairs(value)
         return tuple(value) if self.kind is tuple else value
+
+    def _pairs(self, value: Any) -> tuple[ProductCode, ...] | None:
+        pairs = []
+        for each in value if isinstance(value, list | tuple) else [None]:
+            match each:
+                case ProductCode(rows, columns) | (Code() as rows, Code() as columns):
+                    pairs.append(ProductCode(rows, columns))
+                case _:
+                    raise InputError(f"{self.noun} must be a list of pairs of codes, not {value!r}")
+        check_range(f"the number of {self.noun.removeprefix('the ')}", len(pairs), 0, self.high)
+        return tuple(pairs) or None
 
     def is_given(self, value: Any) -> bool:
         """Whether a value says more than leaving the option out would."""

@@ -53,7 +53,8 @@ def _blocks(config: Config, llrs: ArrayLike) -> DecodedFrames:
         kernels, shaped = (_compiled(rows), _compiled(columns)), blocks.reshape(-1, *code.shape)
         words, passes = decode_blocks(shaped, kernels, product.most_iterations)
     words = words.reshape(blocks.shape)
-    tuser = status(found=code.holds(words) & blocks.any(axis=1), weight=passes)
+    flips = (words != (blocks < 0)).sum(axis=1) * config.count_flips
+    tuser = status(found=code.holds(words) & blocks.any(axis=1), weight=passes, flips=flips)
     return DecodedFrames(words, tuser, np.empty((len(words), 0), np.int8))
 
 

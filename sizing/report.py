@@ -46,36 +46,37 @@ verilog_of = lru_cache(maxsize=16)(partial(verilog, name=BENCH_TOP))
 
 
 def _simulate(
-    config: Config, text: str, work: list[Any], measure: Callable[[RtlDecoder], Any]
+    config: Config, text: str, mode: int, work: list[Any], measure: Callable[[RtlDecoder], Any]
 ) -> Row:
     """The figures of a measurement that depends on the design and the ``work`` alone."""
 
     def run(folder: Path) -> None:
-        figures = measure(RtlDecoder(config, verilog=text))
+        figures = measure(RtlDecoder(config, verilog=text).in_mode(mode))
         (folder / "figures.json").write_text(json.dumps(asdict(figures)))
 
     versions = source_digest("model", "sim"), np.__version__, find_verilator("report").version
-    codes = format_of(config).codes.values()
+    codes = format_of(config.modes[mode]).codes.values()
     key = [
         versions,
         text,
         *(np.packbits(each.generator).tobytes() for each in codes),
         config.code.offset,
+        mode,
     ]
     return json.loads((cached("throughput", key + work, run) / "figures.json").read_text())
 
 
-def line_figures(config: Config, text: str, line: Line) -> Row:
+def line_figures(config: Config, text: str, line: Line, mode: int = 0) -> Row:
     """What a design's Verilog does on a line."""
-    return _simulate(config, text, [*line, *line.settings], partial(measure_line, line=line))
+    return _simulate(config, text, mode, [*line, *line.settings], partial(measure_line, line=line))
 
 
-def _measure(config: Config, text: str, workload: Workload, line: Line | None) -> Row:
+def _measure(config: Config, text: str, mode: int, workload: Workload, line: Line | None) -> Row:
     settings = [*channel_of(workload.channel).settings.values()]
     work = [workload.ebn0_db, workload.frames, workload.seed, workload.channel, *settings]
-    figures = _simulate(config, text, work, partial(measure_throughput, workload=workload))
+    figures = _simulate(config, text, mode, work, partial(measure_throughput, workload=workload))
     figures |= dict.fromkeys(("held_rate", "line_latency", "line_cycles", "line_cycles_high"))
-    return figures | (line_figures(config, text, line) if line else {})
+    return figures | (line_figures(config, text, line, mode) if line else {})
 
 
 def _rates(config: Config, mean_cycles: float, resources: Resources, clock: float | None) -> Row:
@@ -94,16 +95,17 @@ def _rates(config: Config, mean_cycles: float, resources: Resources, clock: floa
 def _options(config: Config) -> str:
     """The flags of all that no other key of a row shows."""
     given = given_options(config)
-    for name in ("metric", "engine", "constraints", "checkers", "cores", "column_code"):
+    for name in ("metric", "engine", "constraints", "checkers", "cores", "column_code", "mode"):
         given.pop(name, None)
     return " ".join(spelled(name, value) for name, value in given.items())
 
 
-def named(config: Config) -> Row:
-    """The keys of a row that say which design it is."""
+def named(config: Config, mode: int = 0) -> Row:
+    """The keys of a row that say which design it is, and which of any modes."""
     design = design_of(config)
     return {
-        **{key: code.name for key, code in format_of(config).codes.items()},
+        **({"mode": mode} if design.id_bits else {}),
+        **{key: code.name for key, code in format_of(config.modes[mode]).codes.items()},
         "metric": config.metric,
         "engine": design.kind,
         "constraints": design.facts().get("constraints", config.p),
@@ -203,7 +205,7 @@ def report(
     burst_length: float | None = None,
     clock: float | None = None,
 ) -> list[Row]:
-    """A row for each target, Eb/N0 and configuration: cycles from its Verilog, and resources.
+    """A row for each target, Eb/N0, configuration and mode: its Verilog's cycles, and resources.
 
     Runs go in parallel, and each is cached as it ends.
 
@@ -228,7 +230,8 @@ def report(
         raise InputError(f"the period must be from 1 to {MOST_PERIOD:g} clocks, not {period}")
     if clock is not None:
         check_clock(clock)
-    for config in configs:
+    modes = [(config, *each) for config in configs for each in enumerate(config.modes)]
+    for _, _, config in modes:
         if period is not None and period < config.beats:
             raise InputError(
                 f"a frame is {config.beats} beats, so it cannot come every {period:g} clocks: "
@@ -241,7 +244,8 @@ def report(
     find_verilator("report")
 
     timed = count if errors is None else min(count, _FRAMES)
-    workloads = {point: Workload(configs, point, timed, seed, channel) for point in points}
+    alone = [own for _, _, own in modes]
+    workloads = {point: Workload(alone, point, timed, seed, channel) for point in points}
 
     def line(config: Config, point: float) -> Line | None:
         if period is None and errors is None:
@@ -254,37 +258,36 @@ def report(
     def runs() -> Iterator[Job[Any]]:
         # Cycles go first: they take seconds, and synthesis minutes.
         text_of = cache(verilog_of)
-        for config in configs:
-            text = text_of(config, asic=False)
+        for config, mode, own in modes:
+            text, name = text_of(config, asic=False), _label(config) + f", mode {mode}" * (mode > 0)
             for point, workload in workloads.items():
-                label = partial(_announce, f"{_label(config)} at {point:g} dB")
-                run = partial(_measure, config, text, workload, line(config, point))
-                yield (config, point), label, run
+                run = partial(_measure, config, text, mode, workload, line(own, point))
+                yield (config, mode, point), partial(_announce, f"{name} at {point:g} dB"), run
         for config, flow in product(configs, flows):
             label = partial(_announce, f"{_label(config)} on {flow.target}")
             text = text_of(config, asic=flow.asic)
             yield (config, flow), label, partial(flow.run, text, BENCH_TOP)
 
-    results = run_jobs(runs(), len(configs) * (len(flows) + len(points)), jobs)
+    results = run_jobs(runs(), len(configs) * len(flows) + len(modes) * len(points), jobs)
     rows = []
     for name in dict.fromkeys(flow.target for flow in flows) or [""]:
         for point in points:
-            for config in configs:
-                figures, baseline = results[config, point], _baseline(config, configs)
+            for config, mode, own in modes:
+                figures, baseline = results[config, mode, point], _baseline(config, configs)
                 placed = [results[config, flow] for flow in flows if flow.target == name]
                 resources = typical(placed or [Resources(target="")])
                 cycles = figures["mean_cycles"]
                 rows.append(
                     {
-                        **named(config),
+                        **named(config, mode),
                         "channel": str(channel),
                         **channel.settings,
                         "ebn0_db": point,
                         "period": period,
                         **figures,
-                        "gain": baseline and results[baseline, point]["mean_cycles"] / cycles,
+                        "gain": baseline and results[baseline, mode, point]["mean_cycles"] / cycles,
                         **asdict(resources),
-                        **_rates(config, cycles, resources, clock),
+                        **_rates(own, cycles, resources, clock),
                     }
                 )
     return rows

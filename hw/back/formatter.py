@@ -7,9 +7,9 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.designs.design import Design
-from ..blocks.linear import multiply
+from ..blocks.linear import multiply_by
 from ..blocks.logic import delay, wire
-from ..buses.axis import whole_bytes, word_stream
+from ..buses.axis import tid, whole_bytes, word_stream
 
 
 class Formatter(wiring.Component):
@@ -21,7 +21,8 @@ class Formatter(wiring.Component):
 
     def __init__(self, design: Design) -> None:
         self._design = design
-        words, sent = word_stream(design.code.n), word_stream(8 * design.output_bytes)
+        sizes = max(each.n for each in design.row_codes), 8 * design.output_bytes
+        words, sent = (word_stream(bits, design.id_bits) for bits in sizes)
         super().__init__({"i": In(words), "o": Out(sent)})
 
     def elaborate(self, platform: Any) -> Module:
@@ -29,7 +30,8 @@ class Formatter(wiring.Component):
         design, code, data, clocks = self._design, self._design.code, self.i.tdata, 0
         advance = wire(m, ~self.o.tvalid | self.o.tready, "advance")
         if design.emit == "message":
-            data, clocks = multiply(m, wire(m, data ^ code.offset, "word"), code.recovery, advance)
+            word, recoveries = data ^ code.offset, [each.recovery for each in design.row_codes]
+            data, clocks = multiply_by(m, wire(m, word, "word"), recoveries, tid(self.i), advance)
         user = delay(m, self.i.tuser, clocks, "user", enable=advance)
         spare = Const(0, whole_bytes(len(data)) - len(data))
         varies = design.dma or design.output_beats > 1
@@ -40,4 +42,6 @@ class Formatter(wiring.Component):
             self.o.tuser.eq(user),
             self.o.tlast.eq(delay(m, self.i.tlast, clocks * varies, "last", enable=advance)),
         ]
+        if design.id_bits:
+            m.d.comb += self.o.tid.eq(delay(m, self.i.tid, clocks, "mode", enable=advance))
         return m

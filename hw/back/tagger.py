@@ -18,9 +18,12 @@ class Tagger(wiring.Component):
     Up to ``depth`` frames are on their way. An answer ends with ``tlast``, or after ``beats``.
     """
 
-    def __init__(self, *, data: int, tag: int, depth: int, beats: int | None) -> None:
+    def __init__(
+        self, *, data: int, tag: int, depth: int, beats: int | None, id_bits: int = 0
+    ) -> None:
         self._depth, self._beats = depth, beats
-        words, tagged = (axi_stream(data, user_bits=STATUS.size + each) for each in (0, tag))
+        users = STATUS.size, STATUS.size + tag
+        words, tagged = (axi_stream(data, user_bits=each, id_bits=id_bits) for each in users)
         super().__init__({"tags": In(flow(tag)), "i": In(words), "o": Out(tagged)})
 
     def elaborate(self, platform: Any) -> Module:

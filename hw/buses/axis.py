@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module
+from amaranth import Cat, Module, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -15,11 +15,19 @@ STATUS = data.FlexibleLayout(
 """The decoder's ``tuser``."""
 
 
-def axi_stream(data_bits: int, *, user_bits: int = 0, keep: bool = False) -> wiring.Signature:
+def axi_stream(
+    data_bits: int, *, user_bits: int = 0, keep: bool = False, id_bits: int = 0
+) -> wiring.Signature:
     """The signals of an AXI4-Stream, as its sender sees them."""
     members = {"tdata": Out(data_bits), "tvalid": Out(1), "tready": In(1), "tlast": Out(1)}
     members |= {"tkeep": Out(data_bits // 8)} if keep else {}
-    return wiring.Signature(members | ({"tuser": Out(user_bits)} if user_bits else {}))
+    members |= {name: Out(bits) for name, bits in (("tuser", user_bits), ("tid", id_bits)) if bits}
+    return wiring.Signature(members)
+
+
+def tid(stream: Any) -> Value:
+    """That of a stream; it has no bits if the stream has none."""
+    return Cat(getattr(stream, "tid", ()))
 
 
 def join(m: Module, source: Any, sink: Any) -> None:
@@ -34,6 +42,6 @@ def whole_bytes(bits: int) -> int:
     return 8 * bus_bytes(bits)
 
 
-def word_stream(n: int) -> wiring.Signature:
+def word_stream(n: int, id_bits: int = 0) -> wiring.Signature:
     """The decoder's output for a code of length n."""
-    return axi_stream(whole_bytes(n), user_bits=STATUS_BITS)
+    return axi_stream(whole_bytes(n), user_bits=STATUS_BITS, id_bits=id_bits)

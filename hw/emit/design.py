@@ -57,7 +57,7 @@ def component_of(config: Config, top: str, asic: bool = False) -> wiring.Compone
         design_of(config)  # Refuses a code that is too long.
         if (frames := format_of(config)).name not in _ENCODERS:
             frames.need_words("the encoder is built for one length")
-        return _ENCODERS[frames.name](frames.code, dma=config.dma)
+        return _ENCODERS[frames.name](frames.code, modes=frames.every_code[1:], dma=config.dma)
     if top == "generator":
         return PatternSource(config)
     return (Decoder if top == "decoder" else Tester)(config, asic=asic)

@@ -7,6 +7,7 @@ from ...model.ports.status import BLOCK_FIELDS, FIELDS, STATUS_BITS, Field
 from ...model.quantiser import product_level
 from ...model.tester.registers import register_map
 from ..buses.axis import whole_bytes
+from .top import verbatim
 
 Prose = tuple[str, dict[str, str]]
 """A summary, and a note for each bus or lone port."""
@@ -62,8 +63,9 @@ def _block_prose(config: Config) -> Prose:
     summary = (
         f"It takes blocks of {design.rows} rows of {config.code.n} LLRs, and returns them in "
         "order. It decodes rows and columns in turn, until all are codewords or it has made "
-        f"{2 * facts['iterations']} passes. With a ready sink, any B blocks take at most "
-        f"{facts['worst_case_cycles']} B + {facts['worst_case_latency']} clocks."
+        f"{2 * facts['iterations']} passes. With a ready sink it takes a block every "
+        f"{facts['worst_case_cycles']} clocks at any noise, and each has then left within "
+        f"{facts['worst_case_latency']} of its last beat."
     )
     return summary, {
         "s_axis": (
@@ -73,8 +75,8 @@ def _block_prose(config: Config) -> Prose:
         ),
         "m_axis": (
             f"AXI4-Stream of {config.emit}s, a packet for each that came in. A block is "
-            f"{design.output_beats} beats, a row each. {_word_format(config)} All of them "
-            f"have the same tuser.{_status_lines(BLOCK_FIELDS)}"
+            f"{design_of(config.modes[0]).output_beats} beats, a row each. {_word_format(config)} "
+            f"All of them have the same tuser.{_status_lines(BLOCK_FIELDS)}"
         ),
     }
 
@@ -126,10 +128,26 @@ def _frame_prose(config: Config) -> Prose:
     return summary, notes
 
 
+def _with_modes(config: Config, prose: Prose) -> Prose:
+    """What several modes add."""
+    summary, notes = prose
+    for number, mode in enumerate(config.modes[1:], 1):
+        codes = format_of(mode).codes.values()
+        named = " by ".join(f"{each.name} ({each.n}, {each.k})" for each in codes)
+        summary += " Those sizes are of mode 0. The others' rows and columns:" * (number == 1)
+        summary += f"\n{verbatim(f'mode {number}:', named)}"
+    if design_of(config).id_bits:
+        notes["s_axis"] += (
+            " tid of a block's first beat is its mode. An unknown one is a framing error of mode 0."
+        )
+        notes["m_axis"] = f"tid is the mode, and zeros follow a shorter row. {notes['m_axis']}"
+    return summary, notes
+
+
 def decoder_prose(config: Config) -> Prose:
     """The decoder's."""
     kinds = {"word": _frame_prose, "packet": _packet_prose, "product": _block_prose}
-    summary, notes = kinds[format_of(config).name](config)
+    summary, notes = _with_modes(config, kinds[format_of(config).name](config))
     if config.dma:
         notes["s_axis"] += (
             " With tlast, tkeep marks the bytes that count, and a frame that lacks an LLR is too "
@@ -196,4 +214,4 @@ def _word_encoder_prose(config: Config) -> Prose:
 def encoder_prose(config: Config) -> Prose:
     """The encoder's."""
     kinds = {"word": _word_encoder_prose, "product": _block_encoder_prose}
-    return kinds[format_of(config).name](config)
+    return _with_modes(config, kinds[format_of(config).name](config))

@@ -11,7 +11,7 @@ from .netlist import netlist_name
 Ports = Mapping[str, tuple[str, Signal]]
 
 _WIDTH = 100
-_AXIS = "tdata tkeep tuser tlast tvalid tready".split()
+_AXIS = "tdata tkeep tid tuser tlast tvalid tready".split()
 
 
 def _comment(text: str, indent: str = "") -> Iterator[str]:

@@ -22,7 +22,7 @@ class Framing:
         slots: The frame buffers, which frames take in turn.
         dma: More frames may follow in the same packet, and the port has ``tkeep``.
         soft: The beats are replayed for soft output.
-        codes: Frames may be of so many, and each beat names its ``code``.
+        codes: Frames may be of so many, or of so many modes, and each beat names its ``code``.
         skipped: A job says which of so many of the lowest magnitudes are ``present``.
         asic: A small RAM would be built of flip-flops, and multiplexers besides.
     """

@@ -1,12 +1,15 @@
 """The input port: saturation, framing, and the count of free frame buffers."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.logic import below, chunks, negated, register, saturated, wire
+from ...model.formats.word import MODE_BITS
+from ..blocks.logic import below, chunks, negated, pick, register, saturated, wire
 from ..blocks.streams import awake, flow, occupancy
 from ..buses.axis import axi_stream
 from .framing import Framing
@@ -35,12 +38,18 @@ class Ingest(wiring.Component):
 
     With a ``loaded`` code, frames end at ``last_position`` and are padded to the full length.
     ``pause`` holds back the next frame, and ``empty`` says that the decoder holds no part of one.
+
+    With ``modes``, the ``tid`` of a frame's first beat is its ``code``, and chooses among these
+    numbers of beats, which are 3 or more. A frame that names none is a misframed one of the first.
     """
 
-    def __init__(self, framing: Framing, *, capacity: int, loaded: bool = False) -> None:
-        self._framing, self._capacity, self._loaded = framing, capacity, loaded
+    def __init__(
+        self, framing: Framing, *, capacity: int, loaded: bool = False, modes: Sequence[int] = ()
+    ) -> None:
+        self._framing, self._capacity, self._loaded, self._modes = framing, capacity, loaded, modes
+        ids = MODE_BITS * bool(modes)
         members = {
-            "s_axis": In(axi_stream(8 * framing.lanes, keep=framing.dma)),
+            "s_axis": In(axi_stream(8 * framing.lanes, keep=framing.dma, id_bits=ids)),
             "begins": Out(1),
             "release": In(1),
             "next_index": Out(framing.beat_index),
@@ -49,6 +58,17 @@ class Ingest(wiring.Component):
         if loaded:
             members |= {"last_position": In(framing.position), "pause": In(1), "empty": Out(1)}
         super().__init__(members)
+
+    def _mode(self, m: Module, between: Value, index: Value) -> tuple[Value, Value, Value]:
+        """Whether the next beat is its frame's last; and from the clock after its first, its mode
+        and whether it named an unknown one."""
+        modes, named = self._modes, self.s_axis.tid
+        every = [*modes, *[modes[0]] * ((1 << MODE_BITS) - len(modes))]
+        held = partial(register, m, enable=between)
+        penultimate = held(pick((Const(each - 2, len(index)) for each in every), named), "late")
+        unknown = named >= len(modes)
+        mode = held(Mux(unknown, 0, named), "mode")
+        return ~between & (index == penultimate), mode, held(unknown, "unknown")
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -70,6 +90,9 @@ class Ingest(wiring.Component):
         between = Signal(init=1)
         m.d.sync += between.eq(finish | between & ~accept)
         m.d.comb += self.begins.eq(accept & between)
+        ending = framing.beats == 1 or index == framing.beats - 2
+        if self._modes:
+            ending, mode, unknown = self._mode(m, between, index)
         if self._loaded:
             past = Signal()
             at_last = wire(m, index == self.last_position[framing.lane_index :], "at_last")
@@ -101,7 +124,7 @@ class Ingest(wiring.Component):
         with m.Elif(emit):
             m.d.sync += [
                 index.eq(index + 1),
-                at_end.eq(framing.beats == 1 or index == framing.beats - 2),
+                at_end.eq(ending),
             ]
 
         lacking = Mux(axis.tlast, ~axis.tkeep, 0) if framing.dma else Const(0, lanes)
@@ -123,6 +146,8 @@ class Ingest(wiring.Component):
         with m.If(~excess):  # Of a frame that is too long, only the hard decision matters.
             m.d.sync += beat.signs.eq(axis.tdata[7::8] & ~padded)
         m.d.comb += [out.eq(beat), self.next_index.eq(index)]
+        if self._modes:
+            m.d.comb += [out.code.eq(mode), out.misframed.eq(beat.misframed | unknown)]
         if framing.dma:  # A loaded code's padding comes after the beat that is cut.
             cut = Signal(reset_less=True)
             with m.If(emit):

@@ -4,7 +4,6 @@ import logging
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from .binary_frames import check_complex, named_frames, npy_frames, part_of, raw
 from .interleaving import watched
 from .shape import ERASED, Blocks, Shape, other_form
 from .sigmf import Recording, recording_of
-from .source import Source, opened
+from .source import File, Source, opened
 from .text_frames import hex_frames, text_frames
 
 RAW_FORMATS = {
@@ -30,8 +29,6 @@ _SUFFIXES = {".i8": "int8", ".u8": "uint8", ".i16": "int16", ".f32": "float32", 
 _SUFFIXES |= dict.fromkeys((".c64", ".cf32", ".fc32", ".cfile"), "complex64")
 _SUFFIXES |= {f".{name}": name for name in RAW_FORMATS}
 _HEADERS = {b"\x93NUMPY": ".npy", b"PK\x03\x04": ".npz", b"MATLAB ": ".mat"}
-
-File = str | os.PathLike[str] | BinaryIO
 
 
 def raw_format(file: File, raw: str | None) -> str | None:

@@ -13,10 +13,11 @@ from ...model.config import Config, format_of
 from ...model.errors import InputError, check_range
 from ...model.quantiser import Scale, levelled, needs_scale, quantise
 from .arrays import Array
-from .frames import File, raw_format, read_blocks
+from .frames import raw_format, read_blocks
 from .hexadecimal import BitOrder
 from .levels import as_singles, badly_scaled, mostly_known, one_sided
 from .shape import Modulation, Shape
+from .source import File
 
 _log = logging.getLogger("orbgrand")
 

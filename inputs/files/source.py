@@ -3,6 +3,7 @@
 import codecs
 import io
 import json
+import os
 import re
 import struct
 from collections.abc import Iterable, Iterator
@@ -97,9 +98,16 @@ class Source:
             number += len(lines)
 
 
+File = str | os.PathLike[str] | BinaryIO | Source
+
+
 @contextmanager
-def opened(file: Path | BinaryIO) -> Iterator[Source]:
+def opened(file: File) -> Iterator[Source]:
     """A path, or a binary stream that stays open afterwards, as a source."""
+    if isinstance(file, Source):
+        yield file
+        return
+    file = Path(file) if isinstance(file, str | os.PathLike) else file
     name = str(file) if isinstance(file, Path) else "the input"
     try:
         raw: Any = file.open("rb") if isinstance(file, Path) else file

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..codes.code import Code
 from ..engines.cycle import Cycle
-from ..formats.word import Word
+from ..formats.word import MODE_BITS, Word
 from ..options import option
 from ..order import Pattern
 from ..rules.built import Built
@@ -94,6 +94,16 @@ class Design(ABC):
         return self.rule.code
 
     @property
+    def row_codes(self) -> list[Code]:
+        """For each mode, the code whose words leave as beats."""
+        return [self.code]
+
+    @property
+    def id_bits(self) -> int:
+        """Those of ``tid``, which it has only with several modes."""
+        return MODE_BITS * (len(self.row_codes) > 1)
+
+    @property
     def soft(self) -> bool:
         """Whether it has ``m_axis_soft``."""
         return self.rule.soft
@@ -131,23 +141,26 @@ class Design(ABC):
     @property
     def output_beats(self) -> int:
         """Those of ``m_axis`` that answer a frame, or the longest."""
-        return self.format.code.k // self.code.k if self.emit == "message" else self.rows
+        codes = zip(self.format.every_code, self.row_codes, strict=True)
+        return max(self._emitted(whole) // self._emitted(row) for whole, row in codes)
 
     @property
     def even_beats(self) -> int:
         """The same if they answer every frame; else 0."""
-        return self.output_beats
+        return 0 if self.id_bits else self.output_beats
 
     @property
     def answer_bits(self) -> int:
         """The bits of a frame's word or message, or of the longest."""
-        whole = self.format.code
-        return whole.k if self.emit == "message" else whole.n
+        return max(map(self._emitted, self.format.every_code))
 
     @property
     def output_bits(self) -> int:
         """The bits of ``m_axis_tdata`` that the word or the message takes."""
-        return self.code.k if self.emit == "message" else self.code.n
+        return max(map(self._emitted, self.row_codes))
+
+    def _emitted(self, code: Code) -> int:
+        return code.k if self.emit == "message" else code.n
 
     @property
     def output_bytes(self) -> int:
@@ -159,7 +172,8 @@ class Design(ABC):
         """Clocks from a word to its message, where that is what leaves."""
         if self.emit == "word":
             return 0
-        return tree_depth(int(self.code.recovery.sum(axis=0).max()), XOR_FAN_IN)
+        terms = max(int(each.recovery.sum(axis=0).max()) for each in self.row_codes)
+        return tree_depth(terms, XOR_FAN_IN) + (self.id_bits > 0)
 
     def cycles(self, llrs: ArrayLike) -> Iterator[Cycle]:
         """The clocks of a frame's search; none if it needs no search."""
@@ -222,6 +236,10 @@ class Design(ABC):
     def facts(self) -> dict[str, Any]:
         """The manifest's entries that are more than an option's value as it was given."""
         return {"engine": self.kind}
+
+    def mode_facts(self) -> list[dict[str, Any]]:
+        """Those of each mode, if it has several."""
+        return []
 
     @abstractmethod
     def lines(self) -> dict[str, str]:

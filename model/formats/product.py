@@ -17,7 +17,7 @@ from ..quantiser import product_level
 from ..rules.frame import Result, one_frame
 from ..rules.rule import Rule
 from .passes import DecodedBlocks, in_passes
-from .word import Word
+from .word import MODE_BITS, Word
 
 DEFAULT_ITERATIONS = 8
 
@@ -47,6 +47,15 @@ class Product(Word):
         letter="CODE",
         needs=("product",),
     )
+    mode: tuple[ProductCode, ...] | None = option(
+        None,
+        "another pair of codes, which a block chooses by its number; may be repeated",
+        ProductCode,
+        noun="the further modes",
+        high=(1 << MODE_BITS) - 1,
+        letter=("ROWS", "COLUMNS"),
+        needs=("product",),
+    )
     iterations: int | None = option(
         None,
         f"at most (default: {DEFAULT_ITERATIONS})",
@@ -61,22 +70,37 @@ class Product(Word):
         return {"soft_output": True}
 
     def refusals(self, given: Set[str]) -> Iterator[str]:
-        for name in sorted(given & {"soft_output", "count_flips", "max_flips"}):
-            yield f"--product gives a block's word and its passes alone: leave out {flag_of(name)}"
+        for name in sorted(given & {"soft_output", "max_flips"}):
+            yield f"--product gives a block as its last pass left it: leave out {flag_of(name)}"
+        if given >= {"mode", "dma"}:
+            yield "a DMA's packet cannot name a mode for each block: leave out --dma or --mode"
         _ = self.code  # Refuses a coset now, also where no design would ask for its block.
 
     def advice(self) -> Iterator[str]:
-        yield from self.rule.advice()
-        yield from self.columns.advice()
+        return (text for pair in self.pairs for each in pair for text in each.advice())
 
     def choices(self) -> dict[str, Sequence[int]]:
         lists, iterations = range(2, self.rule.kept + 1), range(1, self.most_iterations + 1)
         return self.rule.choices() | {"list_size": lists, "iterations": iterations}
 
     @cached_property
-    def columns(self) -> Rule:
-        """The rule of the columns."""
-        return _across(self.rule, self.column_code)
+    def pairs(self) -> list[tuple[Rule, Rule]]:
+        """For each mode, the rules of the rows and of the columns."""
+        further = (
+            (_across(self.rule, each.rows), _across(self.rule, each.columns))
+            for each in self.mode or ()
+        )
+        return [(self.rule, _across(self.rule, self.column_code)), *further]
+
+    @property
+    def modes(self) -> list[dict[str, Any]]:
+        alone = {"mode": None, "constraints": None, "constraint_rows": None}
+        further = (alone | {"code": x.rows, "column_code": x.columns} for x in self.mode or ())
+        return [{"mode": None}, *further]
+
+    @property
+    def every_code(self) -> tuple[ProductCode, ...]:
+        return self.code, *(self.mode or ())
 
     @cached_property
     def code(self) -> ProductCode:
@@ -114,7 +138,8 @@ class Product(Word):
     @lru_cache(maxsize=16)
     def parts(cls, config: T) -> tuple[T, T]:
         """The configurations of a decoder of words for its rows, and of one for its columns."""
-        words = {"product": False, "column_code": None, "iterations": None, "emit": "word"}
+        words: dict[str, Any] = dict.fromkeys(("column_code", "mode", "iterations"))
+        words |= {"product": False, "emit": "word", "count_flips": False}
         rows = replace(config, **words, **cls.asks(config.code), metric=str(config.metric))
         return rows, _across(rows, config.column_code)
 

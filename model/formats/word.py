@@ -15,6 +15,9 @@ from ..quantiser import AUTO_MEAN, FULL_SCALE
 from ..rules.frame import Result
 from ..rules.rule import Rule
 
+MODE_BITS = 4
+"""The width of ``tid``, which names a frame's mode."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Word:
@@ -59,6 +62,17 @@ class Word:
     def code(self) -> Code | ProductCode:
         """What a whole frame, or the longest, is a word of."""
         return self.rule.code
+
+    @property
+    def modes(self) -> list[dict[str, Any]]:
+        """The *modes*, of which each frame names one. For each, the changes that leave a
+        configuration with that mode alone. Most formats have just one."""
+        return [{}]
+
+    @property
+    def every_code(self) -> tuple[Any, ...]:
+        """The :attr:`code` of each mode."""
+        return (self.code,)
 
     @property
     def codes(self) -> dict[str, Code]:

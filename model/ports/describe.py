@@ -37,11 +37,21 @@ def _described(code: Code) -> dict[str, Any]:
     }
 
 
+def _mode(number: int, config: Config, facts: dict[str, Any]) -> dict[str, Any]:
+    rows, columns = map(_described, format_of(config).codes.values())
+    names = {"code": rows["code"], "column_code": columns["code"]}
+    return {"mode": number, **names, **facts, "rows": rows, "columns": columns}
+
+
 def describe(config: Config) -> dict[str, Any]:
     """Every parameter of a configuration, and what follows from them."""
     code, checks, design = config.code, config.checks, gateware_of(config)
     intervals = [*checks.intervals] + [None] * (config.p - checks.disjoint)
-    named = {"column_code": (columns := config.column_code) and columns.name}
+    named = {
+        "column_code": (columns := config.column_code) and columns.name,
+        "mode": config.mode and [[each.rows.name, each.columns.name] for each in config.mode],
+    }
+    modes = enumerate(design.mode_facts() if design else ())
     return {
         "code": code.name,
         "n": code.n,
@@ -53,7 +63,7 @@ def describe(config: Config) -> dict[str, Any]:
         **format_of(config).facts(),
         **(design.facts() if design else {}),
         **named,
-        "options": pinned_options(config) | (named if columns else {}),
+        "options": pinned_options(config) | {name: x for name, x in named.items() if x},
         "ranks": config.ranks,
         "skipped_lines": code.skipped,
         "all_ones": checks.all_ones,
@@ -66,4 +76,5 @@ def describe(config: Config) -> dict[str, Any]:
         "signatures": checks.signatures,
         **_described(code),
         "columns": columns and _described(columns),
+        "modes": [_mode(i, config.modes[i], facts) for i, facts in modes] or None,
     }

@@ -1,6 +1,6 @@
 """Frames as the packets of a bus, well framed or not, and the beat that answers each."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,15 +8,46 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..config import Config, design_of, format_of
 from ..designs.design import bus_bytes
+from ..formats.word import MODE_BITS
 from ..gf2 import Bits
 from ..order import Pattern
-from .status import DecodedFrames, answers, status
+from .status import STATUS_BITS, DecodedFrames, answers, status
 
 Decoding = Callable[[Config, NDArray[np.int8]], DecodedFrames]
 
 
+class Marked(bytes):
+    """A packet whose first beat names a ``mode``. Plain bytes are of mode 0."""
+
+    mode = 0
+
+
+def marked(data: bytes, mode: int) -> bytes:
+    """A packet of this mode."""
+    packet = Marked(data)
+    packet.mode = mode
+    return packet
+
+
+def named_mode(data: bytes) -> int:
+    """The ``tid`` of a packet's first beat."""
+    return getattr(data, "mode", 0)
+
+
+def mode_of(config: Config, data: bytes) -> int:
+    """The mode that a frame is answered in. One that names an unknown mode is misframed in 0."""
+    return mode if (mode := named_mode(data)) < len(config.modes) else 0
+
+
+def by_mode(config: Config, frames: Sequence[bytes]) -> Iterator[tuple[Config, list[int]]]:
+    """Each mode that answers some of these frames, and their places."""
+    modes = np.array([mode_of(config, each) for each in frames])
+    return ((config.modes[x], np.flatnonzero(modes == x).tolist()) for x in np.unique(modes))
+
+
 class Output(NamedTuple):
-    """A beat on ``m_axis``, and its frame's share of the soft stream."""
+    """A beat on ``m_axis``, and its frame's share of the soft stream. Any ``tid`` stands above
+    ``tuser``."""
 
     tdata: int
     tuser: int
@@ -55,7 +86,13 @@ def frames_in(config: Config, packets: Iterable[bytes]) -> list[tuple[bytes, boo
 
 def is_well_framed(config: Config, data: bytes) -> bool:
     """Whether a frame is as long as it may be."""
-    return len(data) in design_of(config).frame_sizes
+    mode = mode_of(config, data)
+    return mode == named_mode(data) and len(data) in design_of(config.modes[mode]).frame_sizes
+
+
+def answer_beats(config: Config, data: bytes) -> int:
+    """Those of ``m_axis`` that answer a frame."""
+    return design_of(config.modes[mode_of(config, data)]).answer_beats(len(data))
 
 
 def beat_count(config: Config, data: bytes) -> int:
@@ -101,7 +138,8 @@ def _rowwise(config: Config, packets: Iterable[bytes], decoder: Decoding, core: 
     """The answers to frames of one length, a word of the code a beat."""
     n = config.code.n
     frames, tlast = zip(*frames_in(config, packets), strict=True)
-    llrs, sound = _unpacked(config, frames), [is_well_framed(config, each) for each in frames]
+    llrs, sizes = _unpacked(config, frames), design_of(config).frame_sizes
+    sound = [len(each) in sizes and mode_of(core, each) == named_mode(each) for each in frames]
     words, tuser = (llrs < 0).astype(np.uint8), np.full(len(llrs), status(misframed=1), "<u4")
     soft = np.zeros((len(llrs), config.soft_output * config.beats * config.llrs_per_beat), np.int8)
     if any(sound):
@@ -110,12 +148,12 @@ def _rowwise(config: Config, packets: Iterable[bytes], decoder: Decoding, core: 
         tuser[sound] = results.tuser
         soft[sound, :n] = results.extrinsic
     bits = emitted(config, words)
-    design = design_of(core)
-    beats = design.output_beats
+    design, beats = design_of(core), design_of(config).output_beats
     data = np.packbits(bits.reshape(len(bits) * beats, -1), axis=1, bitorder="little")
     inline = tuser.repeat(beats).view(np.uint8).reshape(-1, 4)[:, : 4 * design.status_in_data]
     data = np.hstack([_widened(data, bus_bytes(design.output_bits)), inline])
     tdata = _widened(data, core.output_bytes).reshape(len(bits), -1)
+    tdata = _widened(tdata, design.output_beats * core.output_bytes)
     return Outputs(tdata, tuser, np.array(tlast), soft)
 
 
@@ -149,7 +187,14 @@ def output_arrays(
     core: Config | None = None,
 ) -> Outputs:
     """What packets must give. ``core`` is the programmable one that ``config`` is loaded into."""
-    return _WIRES[format_of(config).name].answered(config, packets, decoder, core or config)
+    answered, packets = _WIRES[format_of(config).name].answered, list(packets)
+    if len(config.modes) == 1:
+        return answered(config, packets, decoder, core or config)
+    modes, places = zip(*by_mode(config, packets), strict=True)
+    groups = ([packets[i] for i in each] for each in places)
+    parts = (answered(*each, decoder, config) for each in zip(modes, groups, strict=True))
+    order = np.concatenate(places).argsort()
+    return Outputs(*(np.concatenate(each)[order] for each in zip(*parts, strict=True)))
 
 
 def expected_outputs(
@@ -157,16 +202,18 @@ def expected_outputs(
 ) -> list[Output]:
     """The same from the golden model, beat by beat."""
     design, packets = design_of(core or config), list(packets)
-    counts = (design.answer_beats(len(data)) for data, _ in frames_in(config, packets))
-    frames = zip(counts, *output_arrays(config, packets, core=core), strict=True)
+    sent = [data for data, _ in frames_in(config, packets)]
+    counts = (answer_beats(core or config, data) for data in sent)
+    ids = (mode_of(config, data) << STATUS_BITS + config.tag_bits for data in sent)
+    frames = zip(counts, ids, *output_arrays(config, packets, core=core), strict=True)
     return [
         Output(
             int.from_bytes(beat.tobytes(), "little"),
-            int(user),
+            int(user) | tid,
             bool(last) and i == beats,
             soft.tobytes(),
         )
-        for beats, data, user, last, soft in frames
+        for beats, tid, data, user, last, soft in frames
         for i, beat in enumerate(np.split(data, design.output_beats)[:beats], 1)
     ]
 
@@ -191,6 +238,15 @@ def beats_of(width: int, packets: Sequence[bytes]) -> list[tuple[int, bool]]:
 def sample_tags(config: Config, count: int) -> list[int]:
     """Tags for a bench to send. All their bits vary, whatever their number."""
     return [int(each) >> (64 - config.tag_bits) for each in np.random.PCG64(0).random_raw(count)]
+
+
+def ids_of(width: int, packets: Sequence[bytes]) -> list[int]:
+    """The ``tid`` of the same beats. Only a packet's first counts, so the others differ."""
+    return [
+        (named_mode(data) + beat) % (1 << MODE_BITS)
+        for data in packets
+        for beat in range(-(-len(data) // width))
+    ]
 
 
 def keeps_of(width: int, packets: Sequence[bytes]) -> list[int]:

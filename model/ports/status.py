@@ -32,6 +32,7 @@ FIELDS = {
 BLOCK_FIELDS = {
     "found": Field(0, 1, "converged: all rows and columns are codewords"),
     "misframed": Field(1, 1, "the block was too short or too long, and was not decoded"),
+    "flips": Field(8, 8, "with --count-flips, how many bits were flipped, up to 255"),
     "weight": Field(16, 16, "the passes that were made"),
 }
 """What the same bits say of a product's block."""
@@ -110,7 +111,7 @@ class DecodedFrames(Statuses):
 def answer(config: Config, llrs: ArrayLike) -> Answer:
     """What a well-formed frame must give."""
     result = decode(config, llrs)
-    flips = len(result.ranks) * config.count_flips
+    flips = np.count_nonzero(result.word != (np.ravel(llrs) < 0)) * config.count_flips
     user = status(found=result.found, late=result.late, flips=flips, weight=result.weight)
     return Answer(result.word, int(user), result.extrinsic)
 

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Const
+from amaranth import Cat
 from amaranth.sim import Simulator
 
 from ...model.ports.packets import beats_of, keeps_of
@@ -16,9 +16,10 @@ def record_amaranth(
     design: Any, packets: Sequence[bytes], traffic: Traffic, timeout: int, tags: Sequence[int] = ()
 ) -> Recording:
     """Send packets through a decoder or an encoder, for at most ``timeout`` clocks. Any
-    ``tags`` are each beat's ``tuser``."""
+    ``tags`` are each beat's ``tuser``, with any ``tid`` above."""
     source, sink, soft = design.s_axis, design.m_axis, getattr(design, "m_axis_soft", None)
-    watched = sink.tdata, getattr(sink, "tuser", Const(0)), sink.tlast
+    tag, user = (Cat(getattr(x, name, ()) for name in ("tuser", "tid")) for x in (source, sink))
+    watched = sink.tdata, user, sink.tlast
     recording = Recording()
 
     async def bench(ctx: Any) -> None:
@@ -31,7 +32,7 @@ def record_amaranth(
                 if hasattr(source, "tkeep"):
                     ctx.set(source.tkeep, keep)
                 if tags:
-                    ctx.set(source.tuser, tags[len(recording.inputs)])
+                    ctx.set(tag, tags[len(recording.inputs)])
                 ctx.set(source.tdata, data)
                 ctx.set(source.tlast, last)
                 offering = True

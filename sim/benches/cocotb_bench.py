@@ -51,13 +51,14 @@ async def record(dut: Any) -> None:
     packets, traffic, timeout, tags, trace_names = job()
     traces = [getattr(dut.netlist, name) for name in trace_names]
     source, _, *soft = await power_up(dut, traffic)
-    left = iter(tags)
+    left, tag_bits = iter(tags), len(getattr(dut, "s_axis_tuser", ()))
     for packet in packets:
         beats = islice(left, -(-len(packet) // source.byte_lanes))
         users = [tag for tag in beats for _ in range(source.byte_lanes)][: len(packet)]
-        source.send_nowait(AxiStreamFrame(packet, tuser=users or None))
+        ids, users = [x >> tag_bits for x in users], [x % (1 << tag_bits) for x in users]
+        source.send_nowait(AxiStreamFrame(packet, tuser=users or None, tid=ids or None))
     recording, edge = Recording(), RisingEdge(dut.clk)
-    has_user = hasattr(dut, "m_axis_tuser")
+    marks = [dut[name] for name in ("m_axis_tid", "m_axis_tuser") if hasattr(dut, name)]
     known = str.maketrans("XZ", "00")  # Payloads whose flags are low may be unknown.
     while recording.answered(bool(soft)) < len(packets) and recording.clocks < timeout:
         await edge
@@ -65,7 +66,7 @@ async def record(dut: Any) -> None:
         handshakes = dut.s_axis_tvalid, dut.s_axis_tready, dut.m_axis_tvalid
         recording.note_ports(*(bool(each.value) for each in handshakes))
         if dut.m_axis_tvalid.value and dut.m_axis_tready.value:
-            user = int(dut.m_axis_tuser.value) if has_user else 0
+            user = int("".join(str(each.value) for each in marks) or "0", 2)
             recording.note_word(int(dut.m_axis_tdata.value), user, int(dut.m_axis_tlast.value))
         if soft and dut.m_axis_soft_tvalid.value and dut.m_axis_soft_tready.value:
             data = dut.m_axis_soft_tdata

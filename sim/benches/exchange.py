@@ -10,7 +10,7 @@ from ...model.ports.packets import Output
 class Exchange:
     """Packets, the beats that must answer them, and a time-out. A frame is answered by so many
     ``words``, or by a packet if that is 0. ``awaited`` may have, for each beat, the words that must
-    come first; and ``tags`` its ``tuser``."""
+    come first; and ``tags`` its ``tuser``, with any ``tid`` above."""
 
     packets: Sequence[bytes]
     expected: Sequence[Output]

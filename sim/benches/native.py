@@ -22,13 +22,14 @@ _STALLED_CLOCKS = 1_000_000
 
 class Sent(NamedTuple):
     """A frame: its bytes, whether it has ``tlast``, and the beats that answer it on
-    ``m_axis`` and on the soft stream; and its first beat's ``tuser``."""
+    ``m_axis`` and on the soft stream; and its first beat's ``tuser`` and ``tid``."""
 
     data: bytes
     last: bool
     words: int
     soft: int
     tag: int = 0
+    mode: int = 0
 
 
 class Run(NamedTuple):
@@ -37,7 +38,7 @@ class Run(NamedTuple):
     Attributes:
         frames: The ``clock`` of each frame's last beat, and the clocks that its beats ``waited``.
         words, soft: Each beat of an output: when it was first ``offered``, the ``clock`` on which
-            it was taken, and its ``user``, ``tag``, ``last`` and ``data``.
+            it was taken, and its ``user``, ``tag``, ``mode``, ``last`` and ``data``.
     """
 
     frames: NDArray[Any]
@@ -58,6 +59,7 @@ class NativeBench:
             "WORD_BYTES": bits["m_axis_tdata"] // 8,
             "SOFT_BYTES": bits.get("m_axis_soft_tdata", 0) // 8,
             "USER_BITS": bits.get("m_axis_tuser", 0),
+            "ID_BITS": bits.get("m_axis_tid", 0),
             "KEEP": int("s_axis_tkeep" in bits),
             "EMPTY_ENDS": int(empty_ends and "s_axis_tkeep" in bits),
             "REGISTERS": int("s_axil_awaddr" in bits),
@@ -70,6 +72,7 @@ class NativeBench:
             ("clock", "<i8"),
             ("user", "<u4"),
             ("tag", "<u8"),
+            ("mode", "u1"),
             ("last", "?"),
         ]
         self._records = [
@@ -86,9 +89,9 @@ class NativeBench:
         timeout = min(patience + _STALLED_CLOCKS, 2**63)
         settings = [traffic.idle, traffic.stall, traffic.seed, in_flight, timeout, traffic.period]
         data = b"".join(
-            struct.pack("<4IQ", len(each.data), *each[1:]) + each.data
+            struct.pack("<4I2Q", len(each.data), *each[1:]) + each.data
             if isinstance(each, Sent)
-            else struct.pack("<4IQ", 0, *each, 0, 0)
+            else struct.pack("<4I2Q", 0, *each, 0, 0, 0)
             for each in items
         )
         output = run_tool("the Verilator bench", [self._program, *map(str, settings)], stdin=data)

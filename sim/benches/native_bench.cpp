@@ -11,9 +11,9 @@
 // Output: three tables, each after its size as a u64. For each frame, the clock of its last beat
 //         and the clocks that its beats waited, as u64. Then for each beat of m_axis, and of the
 //         soft stream: the clocks on which it was offered and taken as u64,
-//         tuser as 12 bytes, tlast as a byte, and tdata.
+//         tuser as 12 bytes, tid and tlast as a byte each, and tdata.
 // All numbers are little-endian, like Verilator's machines. BEAT_BYTES, WORD_BYTES, SOFT_BYTES,
-// USER_BITS, KEEP, EMPTY_ENDS and REGISTERS are defined in front of this text.
+// USER_BITS, ID_BITS, KEEP, EMPTY_ENDS and REGISTERS are defined in front of this text.
 
 #include <algorithm>
 #include <array>
@@ -30,7 +30,7 @@
 #include "verilated.h"
 
 using Bytes = std::vector<uint8_t>;
-using User = std::array<uint8_t, 12>;
+using User = std::array<uint8_t, 13>;  // tuser, and tid.
 
 constexpr uint64_t REST = 16;
 
@@ -51,7 +51,7 @@ static void write_table(const Bytes& table) {
 
 struct Header {
     uint32_t length, last, words, soft;  // The last two count the beats that answer the frame.
-    uint64_t tag;
+    uint64_t tag, mode;
 };
 
 static std::deque<std::array<uint32_t, 2>> writes;
@@ -147,6 +147,9 @@ int main(int argc, char** argv) {
 #if USER_BITS > 32
             top.s_axis_tuser = offset ? rng() >> (96 - USER_BITS) : header.tag;
 #endif
+#if ID_BITS
+            top.s_axis_tid = offset ? rng() >> (64 - ID_BITS) : header.mode;
+#endif
             offset += size;
             ended = offset == frame.size();
 #if EMPTY_ENDS
@@ -179,6 +182,9 @@ int main(int argc, char** argv) {
         User user{};
 #if USER_BITS
         std::memcpy(user.data(), &top.m_axis_tuser, sizeof top.m_axis_tuser);
+#endif
+#if ID_BITS
+        user.back() = top.m_axis_tid;
 #endif
         bool moved = words.see(top.m_axis_tvalid, top.m_axis_tready, user,
                                top.m_axis_tlast, &top.m_axis_tdata, WORD_BYTES, clock);

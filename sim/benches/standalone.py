@@ -39,14 +39,16 @@ def standalone_bench(component: wiring.Component, name: str, exchange: Exchange)
     if keep_bits:
         keeps = keeps_of(keep_bits, exchange.packets)
         beats = [beat | keep << (data_bits + 1) for beat, keep in zip(beats, keeps, strict=True)]
-    tag_bits, tag_at = len(ports.get("s_axis_tuser", ("", ()))[1]), data_bits + 1 + keep_bits
+    tag_bits, id_bits = (len(ports.get(f"s_axis_{x}", ("", ()))[1]) for x in ("tuser", "tid"))
+    tag_at = data_bits + 1 + keep_bits
     beats = [beat | tag << tag_at for beat, tag in zip_longest(beats, exchange.tags, fillvalue=0)]
-    user_bits = len(ports["m_axis_tuser"][1]) if "m_axis_tuser" in ports else 1
+    status_bits = len(ports["m_axis_tuser"][1]) if "m_axis_tuser" in ports else 1
+    user_bits, beat_bits = status_bits + id_bits, tag_at + tag_bits + id_bits
     words = [
         data | (user | last << user_bits) << word_bits for data, user, last, _ in exchange.expected
     ]
     vectors = [
-        *table_lines("beats", tag_at + tag_bits, beats),
+        *table_lines("beats", beat_bits, beats),
         *table_lines("words", word_bits + user_bits + 1, words),
         *table_lines("soft_beats", data_bits + 1, soft),
         *table_lines("awaited", 32, exchange.awaited),
@@ -54,7 +56,9 @@ def standalone_bench(component: wiring.Component, name: str, exchange: Exchange)
     # The ports that not every design has. The AXI4-Lite port stays idle.
     wires = {
         "s_axis_tkeep": f"beat[{data_bits + 1}+:{keep_bits}]",
-        "m_axis_tuser": f"word[{word_bits}+:{user_bits}]",
+        "m_axis_tuser": f"word[{word_bits}+:{status_bits}]",
+        "m_axis_tid": f"word[{word_bits + status_bits}+:{id_bits}]",
+        "s_axis_tid": f"beat[{tag_at + tag_bits}+:{id_bits}]",
         "s_axis_tuser": f"beat[{tag_at}+:{tag_bits}]",
         "m_axis_soft_tdata": f"soft_beat[{data_bits - 1}:0]",
         "m_axis_soft_tlast": f"soft_beat[{data_bits}]",
@@ -77,7 +81,7 @@ def standalone_bench(component: wiring.Component, name: str, exchange: Exchange)
         soft_beats=len(soft),
         timeout=exchange.timeout,
         data_bits=data_bits,
-        beat_bits=tag_at + tag_bits - 1,
+        beat_bits=beat_bits - 1,
         user_bits=user_bits,
         word_bits=word_bits,
         vectors="\n".join(vectors),

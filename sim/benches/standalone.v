@@ -9,8 +9,8 @@ module @{name}_tb;
   localparam SOFT_BEATS = @soft_beats, TIMEOUT = @timeout;
   localparam RESET = 4;  // Clocks; the core needs only one.
 
-  reg [@beat_bits:0] beats [0:BEATS-1];  // Any tuser and tkeep, tlast, tdata
-  reg [@word_bits+@user_bits:0] words [0:WORDS-1];  // tlast, tuser, tdata
+  reg [@beat_bits:0] beats [0:BEATS-1];  // Any tid, tuser and tkeep, tlast, tdata
+  reg [@word_bits+@user_bits:0] words [0:WORDS-1];  // tlast, any tid, tuser, tdata
   reg [@data_bits:0] soft_beats [0:SOFT_BEATS];  // tlast, tdata; none without soft output
   integer awaited [0:BEATS];  // The words that must have come before each beat is sent.
   integer i;

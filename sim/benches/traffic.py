@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from itertools import compress, count, islice, pairwise
 from typing import NamedTuple
 
 
@@ -69,13 +69,15 @@ class Recording:
                     yield clock, core, bits
 
     def timing(self, beats: Iterable[int], words: int = 1) -> Timing:
-        """For frames of so many beats each, which so many ``words`` answer."""
+        """For frames of so many beats each, which so many ``words`` answer; if 0, a packet."""
         inputs = iter(self.inputs)
-        frames = [part for count in beats if len(part := list(islice(inputs, count))) == count]
+        frames = [part for size in beats if len(part := list(islice(inputs, size))) == size]
         arrived = [each[-1][0] for each in frames]
         waited = [sum(w for _, w in each) for each in frames]
-        departed = [clock for clock, *_ in self.outputs[words - 1 :: words]]
-        return Timing(arrived, waited, self.offered[::words], departed)
+        lasts = ((i + 1) % words == 0 if words else x[3] for i, x in enumerate(self.outputs))
+        ends = [*compress(count(), lasts)]
+        offered = [self.offered[i + 1] for i in (-1, *ends) if i + 1 < len(self.offered)]
+        return Timing(arrived, waited, offered, [self.outputs[i][0] for i in ends])
 
     def note_ports(self, offering: bool, ready: bool, word_valid: bool) -> None:
         """Keep this clock's handshakes, before its word."""

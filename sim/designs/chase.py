@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Iterator, Sequence
 
-from ...model.ports.packets import beat_count
+from ...model.ports.packets import beat_count, mode_of
 from ..benches.compare import Mismatch
 from ..benches.traffic import Timing, Traffic
 from .check import Check
@@ -53,10 +53,12 @@ class ProductCheck(Check):
     ) -> Iterator[Mismatch]:
         if traffic.stall or traffic.idle or traffic.period:
             return
-        design = self._design
-        due = design.worst_latency
+        config, design = self.config, self._design
+        due = design.worst.latency
         for frame, (data, departed) in enumerate(zip(frames, timing.departed, strict=False)):
-            due += design.worst_cycles + max(0, beat_count(self.config, data) - design.beats)
+            mode = mode_of(config, data)
+            due += design.worst_of_modes[mode].cycles
+            due += max(0, beat_count(config, data) - config.modes[mode].beats)
             if departed > due:
                 wanted, seen = f"the last row by clock {due}", f"the last row on clock {departed}"
                 yield Mismatch(due, frame, None, wanted, seen)

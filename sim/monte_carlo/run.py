@@ -8,6 +8,7 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future, wait
 from contextlib import closing
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from ...model.channel import channel_of, ebn0_points
@@ -155,7 +156,8 @@ def simulate_product(
     """A row of error rates for each Eb/N0, for blocks whose rows and columns are codewords.
 
     Each half-iteration decodes all rows, or all columns, as a core with soft output does. A frame
-    is a whole block; see :func:`simulate` for the other arguments.
+    is a whole block; see :func:`simulate` for the other arguments. With several modes each has its
+    rows, and its own file to ``save`` in, whose name ends in the mode's number.
 
     Args:
         iterations: Left out, the configuration's, or 8.
@@ -164,14 +166,19 @@ def simulate_product(
     """
     from .product import ProductExperiment
 
-    build = partial(
-        ProductExperiment,
-        iterations=iterations,
-        seed=seed,
-        full_scale=full_scale,
-        channel=channel_of(channel, burst_length),
-        column_code=column_code,
-    )
-    return run_experiment(
-        lambda each: build(*each), [config], ebn0_db, frames, errors, save, workers, scheduler
-    )
+    channel = channel_of(channel, burst_length)
+    settings: Any = {"iterations": iterations, "seed": seed, "full_scale": full_scale}
+
+    def run(own: Config, columns: Code | None, file: Any) -> list[dict[str, Any]]:
+        build = partial(ProductExperiment, **settings, channel=channel, column_code=columns)
+        return run_experiment(
+            lambda each: build(*each), [own], ebn0_db, frames, errors, file, workers, scheduler
+        )
+
+    if len(config.modes) == 1:
+        return run(config, column_code, save)
+    rows = []
+    for mode, own in enumerate(config.modes):
+        file = save and Path(save).with_stem(f"{Path(save).stem}-{mode}")
+        rows += [{"mode": mode, **row} for row in run(own, None if mode else column_code, file)]
+    return rows

@@ -9,7 +9,15 @@ import numpy as np
 from ...model.channel import noise_sigma
 from ...model.config import Config, design_of, format_of
 from ...model.decoding import search_cycles
-from ...model.ports.packets import beat_count, frames_in, is_well_framed, llrs_of, packet, planted
+from ...model.ports.packets import (
+    beat_count,
+    frames_in,
+    is_well_framed,
+    llrs_of,
+    marked,
+    packet,
+    planted,
+)
 from ...model.quantiser import product_level, quantise
 
 # The chance that a frame is the last of a DMA's packet.
@@ -116,7 +124,7 @@ class Source(NamedTuple):
 _SOURCES = {
     "word": Source(_corner_frames, (4, 7), lambda _: 1),
     "packet": Source(_corner_lengths, (4, 7), lambda config: max(1, config.code.n // _ROW_CLOCKS)),
-    "product": Source(_corner_blocks, _BLOCK_EBN0_DB, lambda config: design_of(config).rows),
+    "product": Source(_corner_blocks, _BLOCK_EBN0_DB, lambda config: config.beats),
 }
 
 
@@ -125,9 +133,22 @@ def source_of(config: Config) -> Source:
     return _SOURCES[format_of(config).name]
 
 
+def some_modes(config: Config, rng: np.random.Generator) -> Iterator[int]:
+    """Without end: every mode in a random order, and an unknown one, if there can be one."""
+    modes, named = range(len(config.modes)), range(1 << design_of(config).id_bits)
+    while True:
+        yield from rng.permutation(modes).tolist()
+        if unknown := named[len(modes) :]:
+            yield int(rng.choice(unknown))
+
+
 def corner_packets(config: Config, seed: int) -> Iterator[bytes]:
     """Without end: edge cases, then errors at all depths of the search, noise and ties."""
-    return source_of(config).corners(config, seed)
+    sources = [source_of(x).corners(x, seed + i) for i, x in enumerate(config.modes)]
+    # Each mode starts at another of its corners.
+    sources = [islice(source, i, None) for i, source in enumerate(sources)]
+    modes = some_modes(config, np.random.default_rng(seed))
+    return (marked(next(sources[mode if mode < len(sources) else 0]), mode) for mode in modes)
 
 
 def in_packets(

@@ -12,7 +12,16 @@ from ...model.codes.code import MIN_LENGTH
 from ...model.codes.families.derived import random_code
 from ...model.config import Config, amended, design_of, format_of
 from ...model.errors import check_range
-from ...model.ports.packets import Output, Outputs, frames_in, output_arrays, packet, sample_tags
+from ...model.ports.packets import (
+    Output,
+    Outputs,
+    frames_in,
+    marked,
+    named_mode,
+    output_arrays,
+    packet,
+    sample_tags,
+)
 from ...system.processes import run_jobs
 from ..benches.compare import Mismatch
 from ..benches.native import RegisterWrite
@@ -41,15 +50,20 @@ def _noisy(config: Config, ebn0_db: float, frames: int, seed: int) -> list[bytes
 
 def _packets(config: Config, frames: int, rng: np.random.Generator) -> list[bytes]:
     seed, ebn0_db = int(rng.integers(2**31)), rng.uniform(*source_of(config).ebn0_db)
-    lengths = some_lengths(config, rng)
-    share = -(-frames // len(lengths))
-    runs = [_noisy(config.at_length(n), ebn0_db, share, seed + i) for i, n in enumerate(lengths)]
-    packets = [*chain.from_iterable(zip(*runs, strict=True))][:frames]
+    modes = enumerate(config.modes)
+    kinds = [(mode, own.at_length(n)) for mode, own in modes for n in some_lengths(own, rng)]
+    share = -(-frames // len(kinds))
+    runs = [
+        [marked(data, mode) for data in _noisy(own, ebn0_db, share, seed + i)]
+        for i, (mode, own) in enumerate(kinds)
+    ]
+    packets = [*chain.from_iterable(runs)]
+    packets = [packets[i] for i in rng.permutation(len(packets))[:frames]]
     odd = min(frames * source_of(config).bulk(config) // _ODD_EVERY, frames // 10)
     for corner in islice(corner_packets(config, seed), odd):
         step = 1 if config.dma else config.llrs_per_beat
         length = step * int(rng.integers(1, 2 * config.beats * config.llrs_per_beat // step + 1))
-        for data in (corner, rng.bytes(length)):
+        for data in (corner, marked(rng.bytes(length), named_mode(corner))):
             packets[rng.integers(frames)] = data
     return in_packets(config, packets, rng)
 

@@ -62,27 +62,37 @@ def _mean_passes(config: Config, line: Line) -> float:
 class BlockOffer(Offer):
     """A block takes its passes, of which the iterations bound the number."""
 
+    @property
+    def least_period(self) -> int:
+        return self.design.least_period
+
     def latency(self, period: float | None) -> int | None:
-        design = self.design
+        worst = self.design.worst
         if period is None:  # Every buffer may be taken.
-            return design.worst_latency + design.capacity * design.worst_cycles
-        if period >= max(design.lone_life, design.beats):
-            return design.lone_life
-        return design.worst_latency + design.worst_cycles if period >= design.worst_cycles else None
+            return worst.latency + self.design.capacity * worst.cycles
+        if period >= worst.lone:
+            return worst.lone
+        return worst.latency if period >= worst.cycles else None
 
     def sketch(self) -> Sketch:
-        design, banks, bits = self.design, self.design.banks, self.design.rule.llr_bits
-        depth, kept, bus = (
-            design.capacity * whole_depth(banks),
-            design.sizes.kept,
-            design.llrs_per_beat,
+        design, sizes, bits = self.design, self.design.sizes, self.design.rule.llr_bits
+        blocks, seats = (
+            whole_depth(each) * design.block_words for each in (design.capacity, design.seats)
         )
-        bank = Memory(depth, bits, True), Memory(2 * depth, bits + 1, True), Memory(depth, 1, True)
-        replayed = Memory(design.sizes.latency, banks * bits, block=design.sizes.latency > 14)
-        each = Sketch(28 * bits + 11 * kept, 5.9 * bits * banks.bit_length() + 3.8 * kept, bank)
-        port = Sketch(2 * bus * bits, 340 + bus * bits, (replayed,))
-        return _pipeline(design.sizes, 1) + each * banks + port
+        slots = whole_depth(2 + sizes.soft_latency // sizes.beats)
+        shapes = (
+            (blocks, bits),
+            (seats, bits + 1),
+            (blocks, 1),
+            (slots * whole_depth(sizes.beats), design.banks * bits),
+        )
+        *bank, replayed = (Memory(depth, x, depth > 2 * DISTRIBUTED_DEPTH) for depth, x in shapes)
+        flip_flops = 5.9 * bits * design.banks.bit_length() + 3.8 * sizes.kept
+        each = Sketch(24 * bits + 11 * sizes.kept, flip_flops, tuple(bank))
+        rest = Sketch(440, 340 + 640 * (sizes.beats > 1), (replayed,))
+        return _pipeline(sizes, sizes.stored_frames) + each * design.banks + rest
 
     def pace(self, line: Line, period: float) -> Pace:
-        passing = _mean_passes(self.config, line) * sum(self.design.block.shape) / 2
+        design = self.design
+        passing = _mean_passes(self.config, line) * design.worst.cycles / design.passes
         return Pace(0, max(self.least_period, passing))

@@ -45,7 +45,7 @@ class Offer(ABC):
 
     def _ladders(self) -> dict[str, Sequence[Any]]:
         """The options that buy speed, each with its values from the cheapest on."""
-        n = self.design.code.n
+        n = max(each.n for each in self.design.format.codes.values())
         return {"llrs_per_beat": [each for each in BUS_WIDTHS if each < 2 * n]}
 
     def builds(self) -> Iterator[Self]:
@@ -53,7 +53,7 @@ class Offer(ABC):
         ladders = {name: x for name, x in self._ladders().items() if name not in self.fixed}
         for values in product(*ladders.values()):
             build = self._with(**dict(zip(ladders, values, strict=True)))
-            if not any(build.design.refusals()):
+            if not (build.design.obstacle or any(build.design.refusals())):
                 yield build
 
     def limits(self, period: float, latency: int | None, *, pauses: bool) -> Iterator[Self]:

@@ -164,7 +164,8 @@ def fit(
         raise InputError(f"there is no option {unknown[0]}")
     options = {name: value for name, value in options.items() if value is not None}
     config = replace(code, **options) if isinstance(code, Config) else Config(code, **options)
-    design_of(config)  # Refuses what has no gateware.
+    if design_of(config).id_bits:  # And it refuses what has no gateware.
+        raise InputError("fit takes one mode: fit the largest, and give generate every --mode")
     check_clock(clock)
     period = format_of(config).code.k * Fraction(str(float(clock))) * 10**6 / bits_a_second(rate)
     period = min(period, Fraction(MOST_PERIOD))

@@ -32,7 +32,10 @@ def test_the_encoder_needs_no_metric(orbgrand):
 
 
 def test_info_states_the_worst_case(orbgrand):
-    assert "6 passes; any B blocks take at most 39 B + " in orbgrand("info", *DESIGN.split()).out
+    assert (
+        "6 passes; a block every 39 clocks, and a latency of "
+        in orbgrand("info", *DESIGN.split()).out
+    )
 
 
 @pytest.mark.parametrize(
@@ -46,7 +49,18 @@ def test_info_states_the_worst_case(orbgrand):
         (f"info {ROWS} --iterations 0", "the number of iterations"),
         (f"info {DESIGN} --soft-output", "leave out --soft-output"),
         (f"info {DESIGN} --max-flips 0", "--max-flips"),
-        (f"info {ROWS} --column-code ebch:256,247", "at most 128 bits, not 256"),
+        (f"info {ROWS} --column-code ebch:512,502", "at most 256 bits, not 512"),
+        (
+            f"info {ROWS} --column-code ebch:256,247 --llrs-per-beat 32",
+            "--llrs-per-beat 16 or less",
+        ),
+        ("info ebch:8,4 --metric chase --mode spc:4,3 spc:4,3", "--mode needs --product"),
+        ("encode ebch:8,4 - --mode spc:4,3 spc:4,3", "--mode needs --product"),
+        (f"info {ROWS} --mode spc:4,3", "expected 2 arguments"),
+        (f"info {ROWS}" + " --mode spc:4,3 spc:4,3" * 16, "from 0 to 15, not 16"),
+        (f"info {ROWS} --mode spc:4,3 spc:4,3 --dma", "leave out --dma or --mode"),
+        (f"info {ROWS} --mode spc:4,3 crc:12,8,poly=0x3,init=0x1", "needs a linear code"),
+        (f"fit {ROWS} --mode spc:4,3 spc:4,3 --rate 1M -o out", "fit takes one mode"),
         (f"info {ROWS} --column-code hamming:7,4 -p 1", "leave out -p"),
         (f"info {ROWS} --column-code crc:12,8,poly=0x3,init=0x1", "needs a linear code"),
         (f"board icebreaker {DESIGN} -o out", "leave out --product"),
@@ -59,7 +73,7 @@ def test_a_refusal_names_its_cause(orbgrand, line, cause):
 
 
 def test_the_host_takes_codes_that_the_gateware_does_not(orbgrand):
-    line = "simulate ebch:256,247 --column-code spc:4,3 --metric chase --product --frames 2 --json"
+    line = "simulate ebch:512,502 --column-code spc:4,3 --metric chase --product --frames 2 --json"
     assert json.loads(orbgrand(*line.split()).out)[0]["frames"] == 2
 
 

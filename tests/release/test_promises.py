@@ -29,6 +29,7 @@ BREAKS = re.compile(
     r"|.* --dma\b.*/ports/s_axis_tkeep: new"
     r"|.* --product --top encoder/ports/m_axis_tuser: new"
     r"|/golay:24,12 --metric ml --llrs-per-beat 1/frame_buffers: 16 became 8"
+    r"|/ebch:8,4 --product --top encoder/frame_buffers: 32 became 16"
 )
 
 

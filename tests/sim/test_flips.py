@@ -172,7 +172,6 @@ def test_a_deadline_bounds_the_work_of_every_model():
     [
         ("info ebch:8,4 --soft-output --max-weight 8 --max-flips 2", "leave out --max-flips"),
         ("simulate ebch:8,4 --product --max-weight 8 --max-flips 2", "leave out --max-flips"),
-        ("simulate ebch:8,4 --product --max-weight 8 --count-flips", "leave out --count-flips"),
         ("generate ebch:8,4 --top generator --max-flips 0 -o .", "--max-flips"),
         ("info ebch:8,4 --max-flips -1", "at least 0"),
     ],

@@ -81,10 +81,10 @@ def test_the_longest_deadline_holds_the_line_on_noise(spec, options, period):
 @pytest.mark.long
 def test_a_product_holds_the_line_at_the_shortest_periods_of_both_its_bounds():
     offer = offer_of("ebch:8,4", product=True, suspects=2, iterations=3)
-    for period in offer.design.worst_cycles, offer.design.lone_life:
+    for period in offer.design.worst.cycles, offer.design.worst.lone:
         figures = measured(offer, Line(-100, period, 300, None, 0, "awgn"))
         assert figures["held_rate"] == 0 and figures["line_latency"] <= offer.latency(period)
-    assert offer.latency(offer.design.worst_cycles - 1) is None
+    assert offer.latency(offer.design.worst.cycles - 1) is None
 
 
 @pytest.mark.long

@@ -5,11 +5,11 @@ from itertools import cycle, islice
 
 import cocotb
 from cocotb.triggers import ClockCycles, RisingEdge, with_timeout
-from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp
+from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp, AxiStreamFrame
 
 from orbgrand.hw import register_writes
 from orbgrand.model.config import design_of
-from orbgrand.model.ports.packets import expected_outputs, soft_packets
+from orbgrand.model.ports.packets import expected_outputs, named_mode, soft_packets
 from orbgrand.sim.benches.cocotb_bench import power_up
 from orbgrand.sim.benches.cocotb_runner import job, reply
 from orbgrand.sim.benches.traffic import Traffic
@@ -49,13 +49,35 @@ async def expect(sink, config, packets, core=None):
         words, *soft = [await soon(stream.recv(compact=False)) for stream in sink.streams]
         outputs = expected_outputs(config, [packet], core)
         assert bytes(words.tdata) == b"".join(o.tdata.to_bytes(size, "little") for o in outputs)
-        assert words.tuser[::size] == [each.tuser for each in outputs], packet.hex()
+        ids = words.tid[::size] or [0] * len(outputs)
+        users = [tid << 32 | user for tid, user in zip(ids, words.tuser[::size], strict=True)]
+        assert users == [each.tuser for each in outputs], packet.hex()
         assert [bytes(each.tdata) for each in soft] == soft_packets(outputs), packet.hex()
 
 
 def send(source, packets):
     for packet in packets:
-        source.send_nowait(packet)
+        source.send_nowait(AxiStreamFrame(packet, tid=named_mode(packet)))
+
+
+@cocotb.test()
+async def reset_at_random(dut):
+    """Each run of packets is cut by a reset, some clocks after so many have been answered. Returns
+    the ``tdata``, ``tuser`` and ``tid`` of their answers."""
+    source, sink = await start(dut, Traffic(idle=0.2, stall=0.3))
+    came = []
+    for packets, answers, clocks in job():
+        send(source, packets)
+        frames = [await soon(sink.streams[0].recv()) for _ in range(answers)]
+        came.append([(bytes(each.tdata), each.tuser, each.tid) for each in frames])
+        await ClockCycles(dut.clk, clocks)
+        source.clear()
+        dut.rst.value = 1
+        await RisingEdge(dut.clk)
+        dut.rst.value = 0
+        await RisingEdge(dut.clk)
+        sink.clear()
+    reply(came)
 
 
 @cocotb.test()

@@ -24,7 +24,7 @@ GUARDS = {
     "ml": (GOLAY, {"metric": "ml"}, (1787, 2157, 4)),
     "ml with a guard": (GOLAY, {"false_accept": 2**-4}, (2040, 2310, 4)),
     "packet": ("crc:40,32,poly=0x07", {"variable_length": True}, (1039, 1127, 3)),
-    "product": ("ebch:8,4", {"product": True, "suspects": 2}, (1985, 2035, 24)),
+    "product": ("ebch:8,4", {"product": True, "suspects": 2}, (853, 1194, 6)),
 }
 
 

@@ -27,10 +27,10 @@ class PipelineLayouts:
         address = len(sizes.key) if sizes.direct else position
         # All ones is above any metric, and stands for no candidate.
         metric = bits_for((count + 1) * rule.max_magnitude + 1)
-        positions = {
-            "positions": ArrayLayout(position, count),
-            "code": (len(sizes.tables) - 1).bit_length(),
-        }
+        positions, named = (
+            {"positions": ArrayLayout(position, count), "code": (len(codes) - 1).bit_length()}
+            for codes in (sizes.tables, sizes.addresses)
+        )
         self.suspects = StructLayout({**positions, "magnitudes": ArrayLayout(magnitude, count)})
         # A set of suspects: what it leaves of the syndrome, and its magnitudes. If it is ``whole``
         # it needs no other position, and if ``barred`` that one would be a suspect.
@@ -40,7 +40,7 @@ class PipelineLayouts:
         self.located = StructLayout({"known": 1, "address": address, "magnitude": magnitude})
         # Bit i of ``subset`` is the suspect of rank i + 1.
         self.candidate = StructLayout({"metric": metric, "subset": count, **other})
-        self.list = StructLayout({**positions, "best": ArrayLayout(self.candidate, sizes.kept)})
+        self.list = StructLayout({**named, "best": ArrayLayout(self.candidate, sizes.kept)})
 
 
 class Pipeline(wiring.Component):
@@ -80,12 +80,14 @@ class Pipeline(wiring.Component):
         syndrome = framing.delayed(m, self.syndrome, wait, "syndrome")
         slot = delay(m, self.beats.payload.slot, sizes.suspect_latency, "slot")
         slot = register(m, slot, "held_slot", enable=begins)  # For all of a frame's turns.
+        code = register(m, suspects.o.payload.code, "held_code", enable=begins)
         starts = delay(m, begins, sizes.subset_latency + sizes.locate_latency, "starts")
         named = framing.relayed(m, suspects.o.payload, begins, rest, "suspects")
         m.d.comb += [
             subsets.syndrome.eq(syndrome),
             locator.left.eq(subsets.left),
             locator.slot.eq(delay(m, slot, sizes.subset_latency - 1, "turn_slot")),
+            locator.code.eq(delay(m, code, sizes.subset_latency - 1, "turn_code")),
             ranking.starts.eq(starts),
             ranking.sets.eq(subsets.sets),
             ranking.located.eq(locator.o),

@@ -1,5 +1,6 @@
 """The soft-in, soft-out decoder of one word, without ports. This level only connects."""
 
+from dataclasses import replace
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal
@@ -8,7 +9,7 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from ....model.designs.chase.pipeline import PipelineSizes
-from ...blocks.logic import delay, pick, register
+from ...blocks.logic import chunks, delay, pick, register
 from ...blocks.streams import copy_fields, flow
 from ...front.framing import Framing
 from ...front.syndrome import SyndromeUnit
@@ -20,10 +21,10 @@ from .spreader import exists
 class Siso(wiring.Component):
     """i ─► syndrome ─► pipeline ─► replay ─► ``o``
 
-    It takes a beat on any clock; if the sizes have two codes, of the one that it names. Lanes past
-    a code's end must hold a 0 of the highest magnitude. A frame's first extrinsic values follow its
-    last beat by ``soft_latency`` clocks, with ``found``; each has so many ``bits``, in a ``form``.
-    A frame whose last beat is ``misframed`` has no candidate.
+    It takes a beat on any clock; if the sizes have several codes, of the one that it names. Lanes
+    past a code's end must hold a 0 of the highest magnitude. A frame's first extrinsic values
+    follow its last beat by ``soft_latency`` clocks, with ``found``; each has so many ``bits``, in a
+    ``form``. A frame whose last beat is ``misframed`` has no candidate.
     """
 
     def __init__(self, sizes: PipelineSizes, *, form: Form, bits: int, asic: bool = False) -> None:
@@ -37,7 +38,7 @@ class Siso(wiring.Component):
             codes=len(sizes.tables),
             asic=asic,
         )
-        self._pipeline = Pipeline(sizes, framing)
+        self._pipeline = Pipeline(sizes, replace(framing, slots=min(slots, sizes.stored_frames)))
         listed = self._pipeline.o.payload.shape()
         self._replay = Replay(sizes, framing, listed=listed, form=form, bits=bits)
         given = {x: framing.beat[x].shape for x in ("magnitudes", "signs", "misframed", "code")}
@@ -64,15 +65,16 @@ class Siso(wiring.Component):
         m.submodules.syndrome = syndrome = SyndromeUnit(framing, word=word, job=job)
         m.submodules.pipeline = pipeline = self._pipeline
         m.submodules.replay = replay = self._replay
-        wiring.connect(m, beats, syndrome.i, pipeline.beats, replay.beats)
+        wiring.connect(m, beats, syndrome.i, replay.beats)
         wiring.connect(m, pipeline.o, replay.i)
         wiring.connect(m, replay.o, wiring.flipped(self.o))
-        index, width = register(m, beat.index, "index"), len(syndrome.columns)
         tables = (Cat(Const(each, sizes.column) for each in own.columns) for own in sizes.tables)
-        parts = (pick((t[i * width :][:width] for i in range(sizes.beats)), index) for t in tables)
+        parts = (pick(chunks(each, len(syndrome.columns)), beat.index) for each in tables)
         found, wait = exists(pipeline.o.payload.best[0]), sizes.soft_latency - sizes.latency
         m.d.comb += [
-            syndrome.columns.eq(pick(parts, register(m, beat.code, "code"))),
+            syndrome.columns.eq(register(m, pick(parts, beat.code), "columns")),
+            pipeline.beats.valid.eq(beats.valid),
+            *copy_fields(pipeline.beats.payload, beat),
             pipeline.syndrome.eq(syndrome.jobs.payload.syndrome),
             replay.abandoned.eq(delay(m, beat.misframed, sizes.latency, "misframed")),
             self.found.eq(delay(m, found, wait, "found")),

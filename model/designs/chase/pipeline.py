@@ -26,7 +26,8 @@ class Table(NamedTuple):
 @dataclass(frozen=True)
 class PipelineSizes:
     """For frames that come as ``lanes`` magnitudes a beat. The ``rules`` differ in their codes
-    alone. If there are two, each frame says which it is of, and has one beat.
+    alone. If there are several, each frame says which it is of. All frames are as long as the
+    longest code's, and at least ``length``.
 
     A *checker* holds one set of suspects. Where a frame takes several beats, checkers take as many
     *turns* as that leaves time for, so fewer are built.
@@ -34,6 +35,7 @@ class PipelineSizes:
 
     rules: tuple[Chase, ...]
     lanes: int
+    length: int = 0
 
     @property
     def rule(self) -> Chase:
@@ -43,7 +45,7 @@ class PipelineSizes:
     @property
     def n(self) -> int:
         """The positions of a frame."""
-        return self.rule.code.n
+        return max(self.rule.code.n, self.length)
 
     @cached_property
     def tables(self) -> list[Table]:
@@ -54,7 +56,7 @@ class PipelineSizes:
         for each in self.rules:
             spare = range(self.rule.suspected - each.code.n)
             own = (1 << (each.code.redundancy + i) | each.p for i in spare)
-            tables.append(Table((*each.checks.columns, *own, *[0] * self.n)[: self.n], each.known))
+            tables.append(Table((*each.checks.columns, *own), each.known))
         return tables
 
     @property
@@ -101,11 +103,10 @@ class PipelineSizes:
     def addresses(self) -> list[dict[int, int]]:
         """A position that is no suspect goes by its *address*: its key where that fetches the
         magnitude directly, and else its number. For each code, those of the positions that have
-        one."""
-        return [
-            {at: self.key_of(column) if self.direct else at for column, at in table.known.items()}
-            for table in self.tables
-        ]
+        one; but numbers serve for all codes."""
+        if not self.direct:
+            return [{at: at for table in self.tables for at in table.known.values()}]
+        return [{at: self.key_of(x) for x, at in table.known.items()} for table in self.tables]
 
     @property
     def select_latency(self) -> int:
@@ -127,6 +128,12 @@ class PipelineSizes:
         """From that to the position whose column it is, and its magnitude."""
         fetching = STORE_LATENCY + fetch_latency((self.lanes - 1).bit_length()) - 1
         return fetch_latency(len(self.key)) + (not self.direct) * fetching
+
+    @property
+    def stored_frames(self) -> int:
+        """Those that a checker must keep, from a frame's first beat to its last turn."""
+        reading = self.subset_latency + self.turns + fetch_latency(len(self.key))
+        return 1 + -(-(self.suspect_latency + reading) // self.beats)
 
     @property
     def latency(self) -> int:

@@ -78,6 +78,16 @@ DESIGNS = {
         emit="message",
         dma=True,
     ),
+    "modes": Config(
+        load_code("spc:4,3"),
+        product=True,
+        mode=[(load_code("hamming:7,4"), load_code("spc:5,4"))],
+        suspects=2,
+        iterations=1,
+        llrs_per_beat=2,
+        count_flips=True,
+        tag_bits=3,
+    ),
 }
 QUICK = ("filter", "solve", "ml", "chase", "packets-guard")
 

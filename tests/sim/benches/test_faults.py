@@ -41,7 +41,7 @@ def test_faults(design, test):
 def test_faults_in_mid_block(test):
     options = {"suspects": 2, "list_size": 2, "iterations": 2, "llrs_per_beat": 4}
     rows, columns = load_code("hamming:7,4"), load_code("spc:4,3")
-    config = Config(rows, metric="chase", product=True, column_code=columns, **options)
+    config = Config(rows, product=True, column_code=columns, mode=[(columns, rows)], **options)
     run(config, config, test)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from orbgrand.hw import verilog
-from orbgrand.model import Config, InputError, load_code
+from orbgrand.model import Config, InputError, ProductCode, load_code
 from orbgrand.model.config import OPTIONS, design_of
 from orbgrand.sim.benches.traffic import Traffic
 from orbgrand.sim.trials.frames import corner_packets, in_packets, search_length
@@ -56,6 +56,7 @@ VALUES = {
             "soft_output": [True],
             "list_size": [2],
             "column_code": [load_code("spc:4,3")],
+            "mode": [(ProductCode(load_code("spc:5,4"), load_code("ebch:8,4,shorten=2")),)],
             "min_gap": [0, 3],
             "guess_size": [1],
             "false_accept": [0.5],

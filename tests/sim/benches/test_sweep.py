@@ -43,7 +43,7 @@ class Checks(NamedTuple):
         return cls(code.n - code.k, has_all_ones_check(code), bool(code.offset))
 
 
-LISTING = ("--soft-output", "--list-size", "--product", "--column-code", "--iterations")
+LISTING = ("--soft-output", "--list-size", "--product", "--column-code", "--mode", "--iterations")
 GATEWARE = (
     *("--checkers above 1", "--cores above 1", "--frame-buffers", "--max-cycles", "--programmable"),
     *("--emit message", "--dma", "--inline-status", "--llrs-per-beat", "--tag-bits"),
@@ -81,6 +81,7 @@ NEEDS = [
     ("--list-size", "a list"),
     ("--column-code", "--product"),
     ("--iterations", "--product"),
+    ("--mode", "--product"),
     ("more than 64 frame buffers", "more than 16 LLRs a beat"),
 ]
 DOES_NOT_TAKE = [
@@ -90,7 +91,7 @@ DOES_NOT_TAKE = [
     ("--product", "more than 16 LLRs a beat"),
     ("--product", "--soft-output"),
     ("--product", "--max-flips"),
-    ("--product", "--count-flips"),
+    ("--mode", "--dma"),
     ("--product", "a coset"),
     ("--margin", "--product"),
     ("--max-latency", "--max-cycles"),
@@ -123,6 +124,7 @@ VALUES = {
     "--suspects": [1, 2, 3],
     "--product": [True],
     "--column-code": ["spc:4,3"],
+    "--mode": [["spc:5,4", "hamming:7,4"]],
     "--iterations": [1, 2],
     "--soft-output": [True],
     "--list-size": [2, 4, 5, 8],
@@ -149,7 +151,9 @@ LIMITS = {"--budget", "--max-weight", "--false-accept"}
 def words(design):
     for flag, value in design.items():
         yield flag
-        if value is not True:
+        if isinstance(value, list):
+            yield from value
+        elif value is not True:
             yield ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
 
 
@@ -239,6 +243,14 @@ def listings(metric):
     for kind, term in product(("--soft-output", "--product"), ("--margin", "--hard", *GATEWARE)):
         for value in dict.fromkeys(VALUES[flag := term.split()[0]]):
             yield {"--metric": metric, kind: True, **limit, flag: value}
+    for more in ({}, {"--dma": True}):
+        yield {
+            "--metric": metric,
+            "--product": True,
+            "--mode": VALUES["--mode"][0],
+            **limit,
+            **more,
+        }
 
 
 @cache
@@ -278,7 +290,7 @@ def test_the_sweep_has_every_option_in_a_valid_design_and_breaks_every_rule_alon
     # Without a limit a list is at fault already, and with one it cannot be of ml or burst. Nor can
     # the options of a list come without one.
     never = {(metric, flag) for metric in ("ml", "burst") for flag in LISTING}
-    never |= {("logistic", flag) for flag in ("--list-size", "--column-code", "--iterations")}
+    never |= {("logistic", flag) for flag in ("--list-size", *LISTING[3:])}
     assert rules - alone == {f"--metric {metric} does not take {flag}" for metric, flag in never}
 
 
@@ -287,6 +299,8 @@ def test_a_valid_design_is_accepted_as_it_was_given():
         if not broken:
             assert isinstance(outcome, Config), (design, outcome)
             kept = {flag: getattr(outcome, field_of(flag)) for flag in design}
+            for pair in outcome.mode or ():
+                kept["--mode"] = [pair.rows.name, pair.columns.name]
             assert {flag: getattr(each, "name", each) for flag, each in kept.items()} == design
             assert outcome.metric == metric_of(design)
 

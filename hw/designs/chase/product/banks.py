@@ -1,27 +1,29 @@
-"""Blocks in RAMs, stored so that a row and a column are each one read and one rotation.
+"""Blocks in RAMs, stored so that a beat of a row or of a column is one read and one rotation.
 
-Position k of line t goes to bank (t + k) mod N, at address t. So a line that crosses those has one
-position in each bank too, and the same rotation sorts it.
+With L banks, a block is cut into *tiles* of L by L. Element (i, j) goes to bank (i + j) mod L, at
+the address of its tile and of its row in that. So a line has one position of each tile in each
+bank, and a rotation by the line's number sorts them.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Value
 
-from .....model.designs.chase.product import ROTATION_BITS
+from .....model.designs.chase.product import ROTATION_BITS, Turbo
 from ....blocks.logic import chunks, delay, greater, one_hot, or_all, plus, register, wire
 from ....blocks.storage import ram
 
 
 def rotated(m: Module, lanes: Sequence[Value], line: Value, step: int, name: str) -> list[Value]:
-    """``rotation_latency`` clocks later: a line in the banks' order if ``step`` is 1, and back in
-    its own if it is −1.
+    """``rotation_latency`` clocks later: a line's beat in the banks' order if ``step`` is 1, and
+    back in its own if it is −1.
 
     The longest moves come first. Between the first clock and the last, each choice has a register
     that is cleared unless it is meant, and the next clock ORs them: that halves the LUTs.
     """
     size, bits = len(lanes[0]), Cat(lanes)
-    clocks = chunks(range(len(line))[::-1], ROTATION_BITS)
+    clocks = chunks(range((len(lanes) - 1).bit_length())[::-1], ROTATION_BITS)
     for clock, digits in enumerate(clocks):
         low, own = digits[-1], f"{name}{clock}"
         by, stride = line[low : digits[0] + 1], step * size << low
@@ -36,36 +38,64 @@ def rotated(m: Module, lanes: Sequence[Value], line: Value, step: int, name: str
     return chunks(bits, size)
 
 
-def addresses(m: Module, line: Value, across: Value, banks: int, name: str) -> list[Value]:
-    """A clock later, each bank's address for a line that was stored, or for one ``across`` those.
+def _tile_bits(design: Turbo) -> list[int]:
+    return [(each - 1).bit_length() for each in design.tiles]
 
-    The latter is (bank − line) mod N. As plain logic, banks share the bits in which they agree.
+
+def _fitted(value: Value, bits: int) -> Value:
+    return Cat(value, Const(0, bits))[:bits]
+
+
+def row_address(design: Turbo, line: Value, beat: Value) -> Value:
+    """That of a row's beat, in every bank."""
+    down, along = _tile_bits(design)
+    return Cat(_fitted(line, (design.banks - 1).bit_length() + down), _fitted(beat, along))
+
+
+def addresses(m: Module, design: Turbo, turn: Any, name: str) -> list[Value]:
+    """A clock later, each bank's address for a turn.
+
+    For a column its row in the tile is (bank − line) mod L. As plain logic, banks share the bits
+    in which they agree.
     """
-    found = []
+    banks, bits, across = design.banks, (design.banks - 1).bit_length(), turn.ticket.done[0]
+    (down, along), low, high = _tile_bits(design), turn.line[:bits], turn.line[bits:]
+    tile = Mux(
+        across,
+        Cat(_fitted(turn.beat, down), _fitted(high, along)),
+        Cat(_fitted(high, down), _fitted(turn.beat, along)),
+    )
+    tile, found = register(m, tile, f"{name}_tile"), []
     for bank in range(banks):
-        crossed = plus(~line, bank + 1)
-        if banks != 1 << len(line):
-            wrapped = greater(m, line, Const(bank, len(line)), f"{name}{bank}_wraps")
-            crossed = Mux(wrapped, plus(~line, bank + banks + 1), crossed)
-        found.append(register(m, Mux(across, crossed, line), f"{name}{bank}"))
+        crossed = plus(~low, bank + 1)
+        if banks != 1 << bits:
+            wrapped = greater(m, low, Const(bank, bits), f"{name}{bank}_wraps")
+            crossed = Mux(wrapped, plus(~low, bank + banks + 1), crossed)
+        found.append(Cat(register(m, Mux(across, crossed, low), f"{name}{bank}"), tile))
     return found
+
+
+def has_room(design: Turbo, turn: Any) -> Value:
+    """Whether a turn's addresses are its own. Far beyond a short line's end they wrap round."""
+    down, along = _tile_bits(design)
+    return ~Mux(turn.ticket.done[0], turn.beat[down:], turn.beat[along:]).any()
 
 
 def banked(
     m: Module,
     name: str,
     *,
-    write: tuple[Value, Value, Sequence[Value]],
+    write: tuple[Value, Sequence[Value], Sequence[Value]],
     read: Sequence[Value],
     clear: Value | int = 0,
 ) -> list[Value]:
     """Each bank's word, three clocks after its address; or 0, if ``clear`` was set a clock before.
 
-    ``write`` is (enable, address, words). The logic that reads a word draws its register away from
-    the slow RAM, so it gets a second.
+    ``write`` is (enable, addresses, words). The logic that reads a word draws its register away
+    from the slow RAM, so it gets a second.
     """
-    (enable, address, words), found = write, []
-    for i, (word, own) in enumerate(zip(words, read, strict=True)):
+    (enable, places, words), found = write, []
+    for i, (address, word, own) in enumerate(zip(places, words, read, strict=True)):
         stored = ram(m, f"{name}{i}", write=(enable, address, word), read=own)
         stored = register(m, stored, f"{name}{i}_near")
         found.append(register(m, Mux(clear, 0, stored), f"{name}{i}_word"))

@@ -1,5 +1,6 @@
-"""From a block's beats to its rows, ready to be stored."""
+"""From a block's beats to its banks."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -7,66 +8,75 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from .....model.designs.chase.product import Turbo
-from ....blocks.logic import chunks, delay, register
+from .....model.designs.chase.product import MUTE_LATENCY, Turbo
+from ....blocks.logic import chunks, delay, pick, register, wire
 from ....blocks.streams import copy_fields, flow
-from .banks import rotated
+from .banks import rotated, row_address
+
+_GROUP = 8
+"""Lanes that one clock tests for zero."""
 
 
 class Loader(wiring.Component):
-    """Gathers each row, and rotates it. A block's first ticket comes with its last row."""
+    """Rotates each beat of a row. A block's first ticket follows its last beat by
+    ``load_latency``."""
 
     def __init__(
-        self, design: Turbo, *, beat: StructLayout, row: StructLayout, ticket: StructLayout
+        self, design: Turbo, *, beat: StructLayout, llrs: StructLayout, ticket: StructLayout
     ) -> None:
         self._design = design
         super().__init__(
-            {"i": In(flow(beat)), "rows": Out(flow(row)), "tickets": Out(flow(ticket))}
+            {"i": In(flow(beat)), "llrs": Out(flow(llrs)), "tickets": Out(flow(ticket))}
         )
 
-    def _muted(self, m: Module, lanes: list[Value], valid: Value, first: Value) -> Value:
-        """A clock after a row: whether its block has had no LLR but 0."""
-        groups = Cat(Cat(group).any() for group in chunks([each[:-1] for each in lanes], 8))
-        heard = Signal(len(groups), reset_less=True)
-        with m.If(valid):
+    def _of_mode(self, values: Iterable[int]) -> Value:
+        return pick(map(Const, values), self.i.payload.code)
+
+    def _muted(self, m: Module, ends: Value, first: Value) -> Value:
+        """``MUTE_LATENCY`` clocks after a beat: whether its block has had no LLR but 0. A beat that
+        ``ends`` a row may have spare lanes."""
+        design = self._design
+        spare = self._of_mode(-2 << (each.n - 1) % design.banks for each in design.row_codes)
+        used = Signal(design.banks, reset_less=True)
+        m.d.sync += used.eq(~Mux(ends, spare, 0))
+        loud = Cat(each.any() for each in self.i.payload.magnitudes)[: design.banks]
+        groups = Cat(each.any() for each in chunks(register(m, loud, "loud") & used, _GROUP))
+        heard, first = Signal(len(groups), reset_less=True), register(m, first, "first")
+        with m.If(register(m, self.i.valid, "came", reset=True)):
             m.d.sync += heard.eq(Mux(first, 0, heard) | groups)
         return ~heard.any()
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        design, bits = self._design, self._design.rule.llr_bits
-        beat, valid = self.i.payload, self.i.valid
+        design, beat, valid = self._design, self.i.payload, self.i.valid
+        line, index = Signal(range(design.longest)), Signal(range(design.tiles[1]))
+        final = self._of_mode(design.beats_of(each.n) - 1 for each in design.row_codes)
+        ends, first = wire(m, index == final, "ends"), Signal(init=1)
+        with m.If(valid):
+            m.d.sync += [index.eq(Mux(ends, 0, index + 1)), first.eq(beat.last)]
+        with m.If(valid & ends):
+            m.d.sync += line.eq(Mux(beat.last, 0, line + 1))
+
         # Of a block that is too long the last magnitudes are lost, and a 0 would hide its sign.
         lanes = [
             Cat(size | beat.misframed, sign)
             for size, sign in zip(beat.magnitudes, beat.signs, strict=True)
-        ]
-        if design.row_beats > 1:
-            index = Signal(range(design.row_beats))
-            ends = index == design.row_beats - 1
-            row = Signal(len(Cat(lanes)) * design.row_beats, reset_less=True)
-            with m.If(valid):
-                m.d.sync += [
-                    row.eq(Cat(row, *lanes)[-len(row) :]),
-                    index.eq(Mux(ends, 0, index + 1)),
-                ]
-            lanes = chunks(row, bits)
-            valid, beat = register(m, valid & ends, "whole", reset=True), register(m, beat, "beat")
-        line = Signal(len(self.rows.payload.line))
-        with m.If(valid):
-            m.d.sync += line.eq(Mux(beat.last, 0, line + 1))
-        lanes = lanes[: design.code.n]
-        muted = self._muted(m, lanes, valid, line == 0)
-        lanes += [Const(0, bits)] * (design.banks - design.code.n)
-        clocks, out = design.rotation_latency, self.rows.payload
-        beat, valid = delay(m, beat, clocks, "late"), delay(m, valid, clocks, "valid", reset=True)
+        ][: max(each.n for each in design.row_codes)]
+        lanes += [Const(0, design.rule.llr_bits)] * (design.banks - len(lanes))
+        clocks, out = design.rotation_latency, self.llrs.payload
+        address = Cat(row_address(design, line, index), beat.slot)
         m.d.comb += [
-            out.lanes.eq(Cat(rotated(m, lanes, line, 1, "row"))),
-            out.slot.eq(beat.slot),
-            out.line.eq(delay(m, line, clocks, "line")),
-            self.rows.valid.eq(valid),
-            self.tickets.valid.eq(valid & beat.last),
-            *copy_fields(self.tickets.payload, beat),
-            self.tickets.payload.muted.eq(delay(m, muted, clocks - 1, "late_muted")),
+            out.lanes.eq(Cat(rotated(m, lanes[: design.banks], line, 1, "row"))),
+            out.address.eq(delay(m, address, clocks, "address")),
+            self.llrs.valid.eq(delay(m, valid, clocks, "valid", reset=True)),
+        ]
+
+        clocks, ticket = design.load_latency, self.tickets.payload
+        late, muted = delay(m, beat, clocks, "late"), self._muted(m, ends, first)
+        m.d.comb += [
+            self.tickets.valid.eq(delay(m, valid & beat.last, clocks, "whole", reset=True)),
+            *copy_fields(ticket, late),
+            ticket.mode.eq(late.code),
+            ticket.muted.eq(delay(m, muted, clocks - MUTE_LATENCY, "muted")),
         ]
         return m

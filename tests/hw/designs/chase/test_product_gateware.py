@@ -2,6 +2,7 @@
 
 import csv
 import random
+import runpy
 from dataclasses import replace
 
 import numpy as np
@@ -22,8 +23,9 @@ from orbgrand.sim.benches.amaranth_bench import record_amaranth
 from orbgrand.sim.benches.native import NativeBench, Sent
 from orbgrand.sim.benches.traffic import Timing, Traffic
 from orbgrand.sim.designs import check_of
-from support import VECTORS, awkward_codes, text
+from support import ROOT, VECTORS, awkward_codes, text
 
+SEARCH = runpy.run_path(ROOT / "benchmarks" / "bad_traffic.py")
 BLOCKS = np.loadtxt(VECTORS / "product_32_26.llr.csv", delimiter=",", dtype=np.int8)
 EXPECTED = [
     (row["word"], row["converged"] == "1", int(row["passes"]))
@@ -126,12 +128,20 @@ def test_a_random_design_follows_the_model_and_has_its_latency(seed):
         emit=rng.choice(["word", "message"]),
         dma=rng.random() < 0.3,
         inline_status=rng.random() < 0.3,
+        count_flips=rng.random() < 0.5,
     )
     for top in ("decoder", "encoder"):
         assert verify(config, simulator="amaranth", frames=11, top=top).mismatch is None
     clean = packet(config, np.ones(design_of(config).block.n))
     seen = record_amaranth(Decoder(config), [clean], Traffic(), 1000)
     assert seen.outputs[0][0] - seen.inputs[-1][0] == describe(config)["idle_latency"]
+
+
+def test_one_llr_in_any_lane_is_heard():
+    config = product("spc:9,8", "spc:4,3", suspects=1, iterations=1)
+    blocks = [packet(config, np.arange(36) == at) for at in (*range(9, 18), -1)]
+    seen = record_amaranth(Decoder(config), blocks, Traffic(), 1000)
+    assert [each[2] & 1 for each in seen.outputs[::4]] == [1] * 9 + [0]
 
 
 @pytest.fixture(scope="module")
@@ -150,9 +160,17 @@ def test_blocks_that_finish_out_of_order_leave_in_order_within_the_bound(rtl):
         assert came.weights.max() == 16 and (came.weights.min() == 1 or share == 1)
         for first in range(0, 300, 7):  # The bound holds from any block on.
             begun = came.departed[first - 1] if first else 0
-            allowed = design.worst_cycles * np.arange(1, 301 - first) + design.worst_latency
+            allowed = design.worst.cycles * np.arange(1, 301 - first) + design.worst.latency
             assert (came.departed[first:] - begun <= allowed).all()
-    assert design.worst_cycles == 8 * (16 + 13)
+    assert design.worst.cycles == 8 * (16 + 13)
+
+
+@pytest.mark.long
+def test_the_stated_latency_holds_and_bad_traffic_comes_near_it(rtl):
+    narrow = RtlDecoder(replace(SMALL, llrs_per_beat=2, iterations=3))
+    for each in (rtl, narrow):
+        stated = describe(each.config)["worst_case_latency"]
+        assert stated / 1.5 < SEARCH["worst_latency"](each, 12) <= stated
 
 
 @pytest.mark.long
@@ -181,13 +199,25 @@ def test_messages_pass_the_generated_encoder_noise_and_the_generated_decoder(rtl
 
 
 @pytest.mark.long
+def test_the_longest_lines_have_one_seat_and_their_flips_saturate():
+    config = product("ehamming:256,247", "ebch:64,57", suspects=2, iterations=2, count_flips=True)
+    rtl, block = RtlDecoder(config), design_of(config).block
+    llrs = np.vstack([noisy_frames(block, db, 3)[1] for db in (4.5, 5.5, -100)])
+    came, wanted = rtl.decode(llrs), decode_frames(config, llrs)
+    assert (came.words == wanted.words).all() and (came.tuser == wanted.tuser).all()
+    flips = (came.words != (llrs < 0)).sum(axis=1)
+    assert flips.min() < 255 < flips.max() and (came.flips == flips.clip(0, 255)).all()
+    assert design_of(config).seats == 1
+
+
+@pytest.mark.long
 def test_a_short_soak():
     assert soak(replace(SMALL, dma=True, emit="message", llrs_per_beat=4), frames=3000) is None
 
 
 def test_the_check_sees_a_block_that_is_a_clock_late():
     design = design_of(SMALL)
-    due, frames = design.worst_cycles * 2 + design.worst_latency, [bytes(16 * 13)] * 2
+    due, frames = design.worst.cycles * 2 + design.worst.latency, [bytes(16 * 13)] * 2
     for departed, late in ((due, 0), (due + 1, 1)):
         timing = Timing([0, 0], [0, 0], [0, 0], [9, departed])
         assert len([*check_of(SMALL).mistimed(frames, timing, Traffic())]) == late

@@ -24,6 +24,7 @@ def beats_of(llrs, sizes, code):
         *((["ebch:16,11"], lanes) for lanes in (16, 4, 1)),
         (["hamming:15,11,shorten=2"], 8),
         (["ebch:16,11", "ebch:8,4"], 16),
+        (["ebch:8,4", "spc:4,3", "ebch:16,11,shorten=3"], 4),
     ],
     ids=str,
 )
