@@ -15,7 +15,6 @@ from typing import Any
 
 from measuring import Blocks, Row, command, figure, remembered, table
 from orbgrand.cli.commands import build_parser
-from orbgrand.cli.manifests import adopt_manifest
 from orbgrand.cli.options import config_from
 from orbgrand.model import Code, Config, InputError, load_code
 from orbgrand.model.config import design_of
@@ -148,7 +147,7 @@ def _searched(spec: str, need: Row, share: float) -> list[Any]:
 @remembered
 def _checked(spec: str, flags: list[str], need: Row) -> list[Any]:
     """The figures of a separate run. A design that fails it ends the benchmark."""
-    adopt_manifest(args := build_parser().parse_args(["info", spec, *flags]))
+    args = build_parser().parse_args(["info", spec, *flags])
     line = _on_line(config := config_from(args), need)
     noise = line if need["mean"] else _on_line(config, need, noise=True)
     slow = (line["line_cycles"] or 0) > need["period"]

@@ -51,6 +51,7 @@ def add_code_options(parser: argparse.ArgumentParser) -> None:
         "code", metavar="CODE", help="a family, such as ebch:128,106, a file or a manifest"
     )
     parser.epilog = families_help()
+    parser.set_defaults(manifest=None)
     parser.add_argument(
         "--scramble", metavar="0xBITS", help="every word is sent XORed with these n bits"
     )

@@ -47,7 +47,6 @@ def _check_code(args: argparse.Namespace, manifest: Manifest, given: set[str]) -
 
 def adopt_manifest(args: argparse.Namespace) -> None:
     """If CODE is a manifest, keep it as ``manifest``, and fill in the options from it."""
-    args.manifest = None
     if not is_manifest(args.code):
         return
     args.manifest = manifest = read_manifest(Path(args.code))
