@@ -86,7 +86,7 @@ def test_published_crc_check_values(bits, option, check):
 @pytest.mark.parametrize(("n", "k", "field"), [(15, 11, 0x19), (31, 16, 0x3D), (127, 92, 0x83)])
 def test_another_field_gives_the_multiples_of_its_minimal_polynomials(n, k, field):
     word = load_code(f"bch:{n},{k},order=high,field={field:#x}").generator[-1]
-    polynomial, modulus = galois.Poly(word), galois.Poly.Int(field)
+    polynomial, modulus = galois.Poly(word), galois.Poly([*map(int, f"{field:b}")])
     # Its value at α^j is that of the polynomial in x^j, modulo the field's.
     for j in range(1, 2 * ((n - k) // modulus.degree) + 1):
         assert galois.Poly.Degrees(polynomial.nonzero_degrees * j) % modulus == 0
