@@ -62,11 +62,15 @@ def _fitted(requirement: str, _sources: str) -> Row:
     return json.loads(run.stdout)
 
 
-def _on_line(config: Config, need: Row, *, noise: bool = False) -> Row:
+def _too_many(need: Row) -> int:
+    return int(need["bler"] * need["frames"]) + 1
+
+
+def _on_line(config: Config, need: Row, *, noise: bool = False, errors: int | None = None) -> Row:
     """A run with another seed than that of ``fit``."""
     period = None if need["mean"] and not config.max_latency else need["period"]
     point = (-100, period, _NOISY_FRAMES) if noise else (need["ebn0_db"], period, need["frames"])
-    return line_figures(config, verilog_of(config, asic=False), Line(*point, None, 1, "awgn"))
+    return line_figures(config, verilog_of(config, asic=False), Line(*point, errors, 1, "awgn"))
 
 
 def _holds(figures: Row, need: Row) -> bool:
@@ -89,9 +93,12 @@ def _timed(config: Config, options: Row, need: Row) -> Iterator[Config]:
 
 def _meets(config: Config, options: Row, need: Row) -> bool:
     """By measurement alone, and with no margin for chance."""
-    for each in _timed(config, options, need):
-        if _holds(_on_line(each, need, noise=True), need):
-            return _on_line(each, need)["bler"] <= need["bler"]
+    for tried, each in enumerate(_timed(config, options, need)):
+        holds = _holds(_on_line(each, need, noise=True), need)
+        if holds or tried == 1:  # No shorter deadline loses fewer frames than the longest.
+            keeps = _on_line(each, need, errors=_too_many(need))["bler"] <= need["bler"]
+            if holds or not keeps:
+                return keeps
     return False
 
 
@@ -103,9 +110,7 @@ def _exhausted(spec: str, metric: str, sharing: bool, need: Row, bound: float) -
     buses = [each for each in BUS_WIDTHS if -(-code.n // each) <= period]
     ladders: Row = {"llr_bits": range(2, 9), **_WORDS[metric], "llrs_per_beat": buses}
     ladders |= _SIZES if metric != "chase" else {}
-    trial = Line(
-        need["ebn0_db"], None, need["frames"], int(need["bler"] * need["frames"]) + 1, 1, "awgn"
-    )
+    trial = Line(need["ebn0_db"], None, need["frames"], _too_many(need), 1, "awgn")
     words, too_large, count, least = [*ladders][:2], [], 0, inf
     for steps in product(*(range(len(each)) for each in ladders.values())):
         if any(all(a >= b for a, b in zip(steps, each, strict=True)) for each in too_large):
