@@ -22,12 +22,16 @@ def _pipeline(sizes: PipelineSizes, slots: int) -> Sketch:
     entry = bits + n.bit_length()
     choosing = 1.3 * lanes * bits + suspects * (1.4 * min(lanes, 16) * entry + 0.36 * n)
     least = Sketch(choosing, 130 + 2.4 * lanes * bits + 1.7 * suspects * entry)
+    # Columns that are longer than a Hamming code's travel with every suspect, and fill the tables.
+    excess = max(0, rule.code.redundancy - n.bit_length())
+    least += Sketch(4, 10) * (excess * suspects)
+    known = len(rule.known) * (1 + excess / 10)
     listing = (sizes.kept - 1) * entry
     checker = Sketch(4.5 * (bits + rule.code.redundancy) + 3.4 * listing, 1.3 * listing)
     if sizes.direct:
         return least + (checker + Sketch(0.75 * n * bits, 1.5 * n * bits)) * sizes.checkers
     store = Memory(whole_depth(sizes.beats) * whole_depth(slots), lanes * bits)
-    checker += Sketch(4.5 * len(rule.known), 3.4 * len(rule.known) + 3 * lanes * bits, (store,))
+    checker += Sketch(4.5 * known, 3.4 * known + 3 * lanes * bits, (store,))
     return least + checker * sizes.checkers
 
 
