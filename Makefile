@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CODE := ebch:128,106
 
-.PHONY: demo test test-long reproduce results lint clean
+.PHONY: demo test test-long test-rest reproduce results lint clean
 
 .venv/installed: pyproject.toml
 	@echo "Installing orbgrand and its tools into .venv"
@@ -21,10 +21,13 @@ demo: .venv/installed
 	$(BIN)/orbgrand report $(CODE) -p 0,1,2,3 --also solve --frames 300 --synth-only
 
 test: .venv/installed
-	$(BIN)/python -m pytest --numprocesses auto --dist worksteal --quiet -m "not long"
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal --quiet -m "not long and not rest"
 
 test-long: .venv/installed
-	$(BIN)/python -m pytest --numprocesses auto --dist worksteal --quiet -m long
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal --quiet -m "long and not rest"
+
+test-rest: .venv/installed
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal --quiet -m rest
 
 reproduce: .venv/installed
 	$(BIN)/python benchmarks/paper.py

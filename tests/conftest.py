@@ -1,5 +1,7 @@
 import gc
 import shutil
+from collections import defaultdict
+from itertools import count
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -17,6 +19,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)  # Before -m chooses among them.
+def pytest_collection_modifyitems(items):
+    places = defaultdict(count)
+    for item in items:
+        for mark in item.iter_markers("sampled"):
+            if next(places[item.function]) % mark.args[0]:
+                item.add_marker("rest")
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 
 from orbgrand.model import ProductCode, load_code
 from orbgrand.model.codes.lengths import at_length
-from support import long, text
+from support import text
 
 VALUED = r"(--scramble|--column-code|--metric|--guess-size|--max-flips|--false-accept) (?:as )?"
 
@@ -83,6 +83,7 @@ def test_ties_at_four_flips_are_abandoned(run):
 
 
 @pytest.mark.parametrize("limit", ["--max-flips 2", "--min-gap 1"])
+@pytest.mark.sampled(2)
 def test_a_frame_s_reach_is_its_own_length_s(run, limit):
     line = "decode crc:8192,8160,name=CRC-32 eth_two_errors.hex --hard --hex --lsb-first"
     assert_gives(run(f"{line} --variable-length {limit}"), "eth_two_errors.sent")
@@ -186,8 +187,10 @@ def assert_mended(run, given, right):
     assert (mended.status, mended.out, mended.err) == (0, good.out, good.err), wrong.err
 
 
-@pytest.mark.parametrize("seed", [0, *map(long, range(1, 4))])
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(("name", "form", "mixed"), CASES)
+@pytest.mark.sampled(4)
 def test_a_hint_mends_a_wrong_layout(run, name, form, mixed, seed):
     rng = np.random.default_rng([seed, CASES.index((name, form, mixed))])
     family, given, sent, _ = MISTAKES[name]

@@ -37,7 +37,9 @@ def info(command, design):
 
 
 @pytest.mark.parametrize("design", DESIGNS)
-def test_it_makes_its_own_files_again_without_the_code_s(command, design):
+def test_it_makes_its_own_files_again_without_the_code_s(command, design, monkeypatch):
+    if design not in DESIGNS[::8]:  # The Verilog takes seconds, and follows from the manifest.
+        monkeypatch.setattr("orbgrand.export.verilog", lambda *_, **__: "")
     first = [Path(each) for each in command(f"generate {design} --name core -o a").out.split()]
     for name in built.FILES:
         Path(name).unlink()

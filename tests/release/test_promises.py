@@ -51,7 +51,8 @@ def broken(promised, now, path=""):
 
 
 @pytest.mark.parametrize("kind", promises.KINDS, ids=lambda kind: kind.__name__)
-def test_a_promise_holds(kind):
+def test_a_promise_holds(kind, monkeypatch):
+    monkeypatch.setattr("orbgrand.export.verilog", lambda *_, **__: "")  # Its text is no promise.
     now = json.loads(json.dumps(kind()))
     promised = [release[kind.__name__] for release in RELEASES if kind.__name__ in release]
     problems = [problem for each in promised for problem in broken(each, now)]

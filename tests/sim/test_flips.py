@@ -56,6 +56,7 @@ def test_the_cap_abandons_just_the_winners_that_flip_more(config, most, data):
     ],
     ids=str,
 )
+@pytest.mark.sampled(3)
 def test_the_gateware_caps_and_counts(options):
     config = Config(CODE, count_flips=True, **options)
     packets = list(islice(corner_packets(config, 1), 20))

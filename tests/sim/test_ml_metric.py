@@ -173,6 +173,7 @@ def test_the_heaviest_possible_winner_fits_the_status_word():
         long(0, {"cores": 2, "llrs_per_beat": 32, "frame_buffers": 32}),
     ],
 )
+@pytest.mark.sampled(3)
 def test_a_deadline_bounds_the_latency_and_a_cut_search_proves_no_gap(gap, design):
     code, rng = random_code(24, 10), np.random.default_rng(0)
     options = {"max_cycles": 70, "min_gap": gap, "llrs_per_beat": 4} | design

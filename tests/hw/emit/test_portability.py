@@ -128,6 +128,7 @@ def colliding(text, value):
     "design",
     [each if each in QUICK else long(each) for each in DESIGNS],
 )
+@pytest.mark.sampled(3)
 def test_lint_is_clean(tmp_path, design):
     text = generate(DESIGNS[design], tmp_path, name="core", asic=True)[0].read_text()
     lint(tmp_path, "`timescale 1ns/1ps")
@@ -140,6 +141,7 @@ def test_lint_is_clean(tmp_path, design):
 @pytest.mark.long
 @pytest.mark.parametrize("asic", [False, True], ids=["fpga", "asic"])
 @pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.sampled(5)
 def test_no_unknown_reaches_an_output_even_from_a_word_read_while_written(tmp_path, design, asic):
     path = generate(DESIGNS[design], tmp_path, name="core", asic=asic)[0]
     lint(tmp_path)
@@ -268,6 +270,7 @@ def test_files_are_the_same_in_any_folder_and_with_any_hash_seed(tmp_path):
     [("filter", TARGETS["ice40-up5k"].family.synthesis), ("solve", "synth_ice40")],
     ids=["our flow", "a user's flow"],
 )
+@pytest.mark.sampled(2)
 def test_the_synthesized_netlist_decodes(tmp_path, engine, synthesis):
     """For iCE40, the one family whose block RAM Yosys has a model of. Gates simulate slowly, so the
     plain design gets every fourth reference vector, and the filter a small code."""
@@ -304,6 +307,7 @@ def test_a_netlist_for_gowin_passes_the_generated_bench(tmp_path):
 
 @pytest.mark.long
 @pytest.mark.parametrize(("name", "asic"), [("ml", False), ("chase", True), ("punctual", False)])
+@pytest.mark.sampled(3)
 def test_a_tester_passes_its_bench_and_the_linter_and_a_wrong_one_fails(tmp_path, name, asic):
     generate(DESIGNS[name], tmp_path, name="core", top="tester", asic=asic)
     assert icarus(tmp_path, "core.v", "core_tb.v").stdout == "PASS: 8 frames\n"

@@ -59,6 +59,7 @@ SWEEP = {
         *(long(name, "verilator") for name in ("programmable", "wide", "soft", "ml-wide")),
     ],
 )
+@pytest.mark.sampled(5)
 def test_every_clock_matches(name, simulator):
     frames = 14 if simulator == "amaranth" else 60
     verdict = verify(SWEEP[name], simulator=simulator, frames=frames, seed=len(name))

@@ -69,6 +69,7 @@ def assert_follows_the_model(config, traffic):
 
 
 @pytest.mark.parametrize("name", [*DESIGNS, *map(long, LONG_DESIGNS)])
+@pytest.mark.sampled(3)
 def test_corners_follow_the_model_under_stalls(name):
     assert_follows_the_model((DESIGNS | LONG_DESIGNS)[name], Traffic(0.1, 0.7))
 
@@ -128,6 +129,7 @@ QUEUES = {
 
 @pytest.mark.parametrize("deep", [False, True], ids=["shallow", "deep"])
 @pytest.mark.parametrize("queue", ["soft beats", long("words and soft beats"), long("words")])
+@pytest.mark.sampled(3)
 def test_and_on_both_sides_of_the_depth_at_which_a_queue_takes_a_clock_more(queue, deep):
     depth = QUEUES[queue]
     side = [each for each in family() if depth(each) and (depth(each) > DISTRIBUTED_DEPTH) == deep]

@@ -59,6 +59,7 @@ def test_the_range_in_the_refusal_is_just_what_is_accepted(lanes):
     ],
     ids=str,
 )
+@pytest.mark.sampled(3)
 def test_a_design_passes_verify(spare, options):
     assert (
         verify(punctual(SMALL, spare, **options), simulator="amaranth", frames=20).mismatch is None
@@ -121,6 +122,7 @@ def test_only_a_true_late_word_of_an_old_frame_is_excused():
 @pytest.mark.parametrize(
     "options", [{"llrs_per_beat": 32, "cores": 3}, {"llrs_per_beat": 8, "min_gap": 0}], ids=str
 )
+@pytest.mark.sampled(2)
 def test_the_promises_hold_on_noise_and_on_bursts_of_the_worst_frames(options):
     config, rng = Config(GOLAY, metric="ml", max_latency=255, **options), np.random.default_rng(0)
     rtl, cut_off = RtlDecoder(config), describe(config)["cut_off"]

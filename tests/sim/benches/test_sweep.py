@@ -320,6 +320,7 @@ def test_a_product_has_no_gateware_under_the_llr_metric(orbgrand):
 @pytest.mark.long
 @pytest.mark.parametrize("metric", [each for each in METRICS if each != "burst"])
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.sampled(4)
 def test_a_valid_design_passes_verify(orbgrand, metric, seed):
     rng = random.Random(f"{metric} {seed}")
     n, code = rng.randint(5, 40 if seed % 3 == 0 else 14), "h.txt"

@@ -35,6 +35,7 @@ def tagged(design, bits=11):
 @pytest.mark.parametrize(
     "design", [each if each in ("filter", "packets") else long(each) for each in DESIGNS]
 )
+@pytest.mark.sampled(3)
 def test_a_tag_comes_back_with_its_frame_also_from_a_full_decoder(design):
     config = tagged(design)
     assert verify(config, simulator="amaranth", frames=8).passed
@@ -63,6 +64,7 @@ def test_the_ports_and_the_header(tmp_path):
 
 @pytest.mark.long
 @pytest.mark.parametrize(("design", "bits"), [("filter", 64), ("packets", 1)])
+@pytest.mark.sampled(2)
 def test_the_benches_of_the_verilog_pass_it_and_see_a_wrong_tag(design, bits):
     config = tagged(design, bits)
     assert verify(config, frames=10).passed and soak(config, frames=3000) is None

@@ -59,6 +59,7 @@ def small():
     ],
     ids=["ml", "filter", "chase", "soft", "deadline", "message", "polar", "wide", "long"],
 )
+@pytest.mark.sampled(3)
 def test_the_counts_are_the_model_s(config):
     tester, totals = RtlTester(config), []
     for ebn0_db, frames, period in (
