@@ -7,6 +7,7 @@ from .source import opened
 from .text import Row, number_of, read_tables
 
 _WHOLE, _GROUPED = re.compile(r"[1-9]\d*"), re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_ROW = re.compile(r"^\W*\d+\W*[\s,;]+\W*\d|[,;\t]\W*[\d.]+\W*$|^\S+ +[\d.]+\s*$")
 
 
 def read_histogram(path: Path) -> dict[int, float]:
@@ -26,6 +27,12 @@ def read_histogram(path: Path) -> dict[int, float]:
                 raise source.error("an LLR is a whole number, and a count 0 or more", row.line)
             counts[int(llr)] = counts.get(int(llr), 0) + count
             written.append(row.cells[1])
+    # A damaged first row would pass for a title, and that is the rare end of the channel.
+    for line in (line for line, text in source.titles.items() if _ROW.search(text)):
+        problem = "this is no LLR and its count; if it is a remark, start it with #"
+        raise source.error(problem, line)
+    if not counts:
+        raise source.error("there is no line with an LLR and its count")
     # Beside whole counts, 1,234 or 1.234 is no fraction.
     if all(any(map(form.fullmatch, written)) for form in (_WHOLE, _GROUPED)):
         raise source.error("the counts have separators for their thousands: write them without")
