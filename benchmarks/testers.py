@@ -16,7 +16,7 @@ from orbgrand.system.cache import source_digest
 BUILDS = (
     ("tang-nano-9k", "golay:24,12 --llrs-per-beat 1", ""),
     ("ulx3s-45f", EBCH, ""),
-    ("ulx3s-85f", f"{EBCH} --llrs-per-beat 32 --cores 2", "--clock 105"),
+    ("ulx3s-85f", f"{EBCH} --llrs-per-beat 32 --cores 2", "--clock 90"),
 )
 
 
