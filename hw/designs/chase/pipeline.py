@@ -80,14 +80,15 @@ class Pipeline(wiring.Component):
         syndrome = framing.delayed(m, self.syndrome, wait, "syndrome")
         slot = delay(m, self.beats.payload.slot, sizes.suspect_latency, "slot")
         slot = register(m, slot, "held_slot", enable=begins)  # For all of a frame's turns.
-        code = register(m, suspects.o.payload.code, "held_code", enable=begins)
+        if len(locator.code):
+            code = register(m, suspects.o.payload.code, "held_code", enable=begins)
+            m.d.comb += locator.code.eq(delay(m, code, sizes.subset_latency - 1, "turn_code"))
         starts = delay(m, begins, sizes.subset_latency + sizes.locate_latency, "starts")
         named = framing.relayed(m, suspects.o.payload, begins, rest, "suspects")
         m.d.comb += [
             subsets.syndrome.eq(syndrome),
             locator.left.eq(subsets.left),
             locator.slot.eq(delay(m, slot, sizes.subset_latency - 1, "turn_slot")),
-            locator.code.eq(delay(m, code, sizes.subset_latency - 1, "turn_code")),
             ranking.starts.eq(starts),
             ranking.sets.eq(subsets.sets),
             ranking.located.eq(locator.o),
