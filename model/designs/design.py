@@ -138,7 +138,7 @@ class Design(ABC):
         """The beats of ``m_axis`` that answer a frame of so many bytes."""
         return self.output_beats
 
-    @property
+    @cached_property
     def output_beats(self) -> int:
         """Those of ``m_axis`` that answer a frame, or the longest."""
         codes = zip(self.format.every_code, self.row_codes, strict=True)

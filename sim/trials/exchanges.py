@@ -98,9 +98,9 @@ def encoder_exchange(config: Config, frames: int, seed: int) -> Exchange:
     packets = in_packets(config, sent, rng, whole)
     lasts = [last for _, last in beats_of(whole, packets)] if config.dma else [True] * frames
     expected = [
-        x
-        for each in zip(sent, lasts, strict=True)
-        for x in _encoded(config, each[0], width, each[1])
+        beat
+        for data, last in zip(sent, lasts, strict=True)
+        for beat in _encoded(config, data, width, last)
     ]
     timeout = 100 + 10 * (len(expected) + sum(map(len, sent)) // width)
     return _named(config, Exchange(packets, expected, timeout, design.rows), width, 0)

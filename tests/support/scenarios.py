@@ -55,6 +55,14 @@ async def expect(sink, config, packets, core=None):
         assert [bytes(each.tdata) for each in soft] == soft_packets(outputs), packet.hex()
 
 
+async def reset(dut, source):
+    source.clear()
+    dut.rst.value = 1
+    await RisingEdge(dut.clk)
+    dut.rst.value = 0
+    await RisingEdge(dut.clk)
+
+
 def send(source, packets):
     for packet in packets:
         source.send_nowait(AxiStreamFrame(packet, tid=named_mode(packet)))
@@ -71,11 +79,7 @@ async def reset_at_random(dut):
         frames = [await soon(sink.streams[0].recv()) for _ in range(answers)]
         came.append([(bytes(each.tdata), each.tuser, each.tid) for each in frames])
         await ClockCycles(dut.clk, clocks)
-        source.clear()
-        dut.rst.value = 1
-        await RisingEdge(dut.clk)
-        dut.rst.value = 0
-        await RisingEdge(dut.clk)
+        await reset(dut, source)
         sink.clear()
     reply(came)
 
@@ -91,11 +95,7 @@ async def reset_at_every_clock(dut):
         sink.pause(delay % 2, delay % 3 == 0)
         send(source, packets[3:] + packets[:3])
         await ClockCycles(dut.clk, delay)
-        source.clear()
-        dut.rst.value = 1
-        await RisingEdge(dut.clk)
-        dut.rst.value = 0
-        await RisingEdge(dut.clk)
+        await reset(dut, source)
         assert not dut.s_axis_tready.value
         sink.clear()
         sink.pause(False)
