@@ -1,5 +1,6 @@
 """Discards most larger guesses in front of the checkers, for a few LUTs each."""
 
+from functools import partial
 from typing import Any
 
 from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value, signed
@@ -7,7 +8,7 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ....model.engines.ml.sizes import FETCH_LATENCY, SCREEN_PAIRS
+from ....model.engines.ml.sizes import FETCH_LATENCY, SCREEN_PAIRS, SCREEN_WORD
 from ...blocks.logic import (
     bit_by_bit,
     bits_for,
@@ -38,7 +39,7 @@ class Screen(wiring.Component):
     them. Each pair of those rows with a flip costs at least the lightest. A guess can win only if
     that fits its *slack*: what its own magnitudes leave of the threshold.
 
-    So it needs only those rows of the free ``columns``, and one word of its table holds them for
+    So it needs only those rows of the free ``columns``, and one read of its table gives them for
     all of a wide step. It gives the enumerator its ``verdict`` and what is ``known``, and passes
     ``settled`` on as ``larger`` once that table is whole.
 
@@ -76,9 +77,10 @@ class Screen(wiring.Component):
         """Two clocks after a step: the magnitude of its first name, and the rows of all.
 
         A word is written when its last column has come. Once the single ranks are settled no later
-        one matters, and anything fills the words that are left.
+        one matters, and anything fills the words that are left. That takes a clock for each name in
+        a word, so a wider step reads several copies of the table, each a word further on.
         """
-        column, lanes = self.columns.payload, self._lanes
+        column, lanes = self.columns.payload, SCREEN_WORD
         closed, left = Signal(), Signal(signed(lanes.bit_length() + 1), init=lanes - 2)
         name = Signal.like(self.known, name="name", init=(1 - lanes) % (1 << len(self.known)))
         shifts = wire(m, Mux(closed, ~left[-1], column.free), "shifts")
@@ -93,10 +95,16 @@ class Screen(wiring.Component):
         for lane in range(1, lanes):
             rows.insert(0, register(m, rows[0], f"rows{lane}", enable=shifts))
         magnitude = delay(m, column.magnitude, lanes - 1, "magnitude", enable=shifts)
-        layout = StructLayout({"magnitude": len(magnitude), "rows": ArrayLayout(_ROWS, lanes)})
+        layout = StructLayout(
+            {"magnitude": len(magnitude), "rows": ArrayLayout(_ROWS, self._lanes)}
+        )
         bits = bits_for(self._names - 1)
-        write, read = (shifts, name[:bits], Cat(magnitude, rows)), self.i.names[0][:bits]
-        entry = ram(m, "table", write=write, read=read, read_enable=~self.waits, block=True)
+        table = partial(ram, m, read=self.i.names[0][:bits], read_enable=~self.waits, block=True)
+        further = (
+            table(f"table{i}", write=(shifts, (name - i)[:bits], Cat(rows[: self._lanes - i])))
+            for i in range(lanes, self._lanes, lanes)
+        )
+        entry = Cat(table("table", write=(shifts, name[:bits], Cat(magnitude, rows))), *further)
         return layout(register(m, entry, "entry", enable=~self.waits))
 
     def _costs(self, m: Module) -> list[Value]:

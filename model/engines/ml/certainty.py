@@ -6,7 +6,7 @@ from math import comb
 
 from ... import gf2
 from ...codes.distance import known_distance
-from .sizes import FETCH_LATENCY, SCREEN_LATENCY, MlSizes
+from .sizes import FETCH_LATENCY, SCREEN_LATENCY, SCREEN_WORD, MlSizes
 
 
 def _enumeration_clocks(free: int, size: int, checkers: int) -> int:
@@ -40,7 +40,7 @@ def clocks_for(sizes: MlSizes, came: Sequence[int], errors: int) -> int:
         # The next size is seen to be too heavy only by trying it, at each place of the odometer.
         clocks += (gap > 0 and largest < most) * (largest + 1) * 4 * (most + FETCH_LATENCY)
     if most > 1 and sizes.screened_steps:  # It may pass every guess, even of one size too many.
-        clocks += sizes.lanes + SCREEN_LATENCY + (FETCH_LATENCY + 2) * sizes.screened_steps
+        clocks += SCREEN_WORD + SCREEN_LATENCY + (FETCH_LATENCY + 2) * sizes.screened_steps
     return clocks + drain
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...rules.elimination import Elimination
 from ...rules.frame import Frame
 from .enumeration import Enumeration, Guess, Step
-from .sizes import FETCH_LATENCY, SCREEN_LATENCY, SCREEN_PAIRS, MlSizes
+from .sizes import FETCH_LATENCY, SCREEN_LATENCY, SCREEN_PAIRS, SCREEN_WORD, MlSizes
 
 
 class Outlook(NamedTuple):
@@ -106,4 +106,4 @@ class Screened(Unscreened):
         self._settled += now.larger or self._settled > 0
         self._passed.append(self._parts(self._line[FETCH_LATENCY - 1], now))
         self._due.extend(self._passed.popleft())
-        super().heed(now._replace(known=self._known, larger=self._settled > self._sizes.lanes))
+        super().heed(now._replace(known=self._known, larger=self._settled > SCREEN_WORD))

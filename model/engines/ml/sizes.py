@@ -22,7 +22,9 @@ SCREEN_PAIRS = 4
 """The pairs of rows by which the screen judges a guess. About one in thirty then passes."""
 SCREEN_LATENCY = FETCH_LATENCY + 3
 """Clocks from the enumerator's naming a guess to the screen's passing it on."""
-_MOST_SCREENED_STEPS, _MOST_SCREENED = 8, 32
+SCREEN_WORD = 8
+"""The free ranks in a word of the screen's table, and the guesses that it takes for one checker."""
+_MOST_SCREENED = 32
 _LEAST_SCREENED_CHECKS, _LEAST_SCREENED_GUESSES = 14, 10_000
 _DEEP_BUFFERS, _FEW_BUFFERS = 64, 8
 
@@ -65,7 +67,7 @@ class MlSizes(Engine, ABC):
         Long searches need many checks and many guesses, and a slow bus has time for them. Its table
         is as large as a dozen frames."""
         long = self.rule.p >= _LEAST_SCREENED_CHECKS and self.most_guesses > _LEAST_SCREENED_GUESSES
-        steps = min(_MOST_SCREENED_STEPS, _MOST_SCREENED // self.checkers)
+        steps = min(SCREEN_WORD, _MOST_SCREENED // self.checkers)
         return steps * (long and self.guess_places > 1 and self.hurried and not self.frugal)
 
     @property

@@ -77,3 +77,13 @@ def test_the_screen_keeps_the_winner_and_saves_most_clocks_of_long_searches(monk
     monkeypatch.setattr(Searching, "engine", Unscreened(rule=design_of(config).rule))
     clocks = [len(list(search_cycles(plain, frame))) for frame in frames]
     assert max(map(len, screened)) < max(clocks) / 2
+
+
+def test_four_checkers_shorten_long_searches_and_cost_others_only_their_tree_of_comparisons():
+    code = load_code("ebch:128,106")
+    frames = noisy_frames(code, 3.5, 40, seed=3)[1]
+    one, four = (
+        np.array([len(list(search_cycles(Config(code, checkers=each), x))) for x in frames])
+        for each in (1, 4)
+    )
+    assert (four - one).max() == 2 and four.max() < 0.85 * one.max()
