@@ -10,7 +10,7 @@ from orbgrand.model import Config, load_code
 from orbgrand.synth import implement
 
 LIBERTY = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib"  # Debian's qflow-tech-osu018.
-ML, SOLVE = "--metric ml", "--engine solve"
+ML, LLR, SOLVE = "--metric ml", "--metric llr", "--engine solve"
 WIDE = f"{ML} --llrs-per-beat 128"
 THRICE = "--placements 3"
 GOLAY = f"golay:24,12 {ML} --llrs-per-beat 1"
@@ -56,8 +56,8 @@ def designs_table(
 
 
 def _placed(options: str) -> str:
-    """The README's designs are placed thrice, in every table."""
-    return f"{options} {THRICE}" if options in (*_BRIEF, SOLVE, ML) else options
+    """The README's designs and each metric's are placed thrice, in every table."""
+    return f"{options} {THRICE}" if options in (*_BRIEF, SOLVE, LLR, ML) else options
 
 
 def _default(options: str) -> list[Row]:
@@ -104,15 +104,15 @@ def constraints() -> Blocks:
 
 
 def metrics() -> Blocks:
-    designs = {f"`{options}`": _default(options) for options in (SOLVE, "--metric llr", ML)}
+    designs = {f"`{options}`": _default(options) for options in (SOLVE, LLR, ML)}
     return {"metrics": designs_table("options", designs, AREA, [*SPEED, "latency"])}
 
 
 def checkers() -> Blocks:
-    designs = {"-p 2": _constrained("-p 2"), "-p 2 --checkers 4": _constrained("-p 2 --checkers 4")}
-    designs |= {each: _default(each) for each in (ML, f"{ML} --checkers 2", f"{ML} --checkers 4")}
-    at_4_db = {f"`{options}`": points[:1] for options, points in designs.items()}
-    return {"checkers": designs_table("options", at_4_db, AREA, SPEED)}
+    designs = {f"`{each}`": _constrained(each)[:1] for each in ("-p 2", "-p 2 --checkers 4")}
+    for each in ML, f"{ML} --checkers 2", f"{ML} --checkers 4":
+        designs[f"`{each}`"] = rows(f"report {EBCH} {_placed(each)} --ebn0 3,4 --frames 20000")
+    return {"checkers": designs_table("options", designs, AREA, SPEED)}
 
 
 def cores() -> Blocks:

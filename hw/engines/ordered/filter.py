@@ -8,7 +8,7 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from ....model.engines.ordered.engine import ByWeight
-from ...blocks.logic import register, select, split_first
+from ...blocks.logic import register, select, split_first, wire
 from ...blocks.rank_file import RankFile
 from ...blocks.restart import Restarter
 from ...blocks.streams import copy_fields, flow, share
@@ -40,8 +40,9 @@ class FirstHit(wiring.Component):
             valid & top.valid & (syndrome == 0)
             for top, syndrome in zip(checked.batch.tops, checked.syndromes, strict=True)
         )
+        zero = wire(m, zero, "zero")
         hits = register(m, zero, "hits", reset=True)
-        ended = register(m, valid & checked.batch.final, "ended", reset=True)
+        ended = register(m, zero.any() | valid & checked.batch.final, "ended", reset=True)
         batch = register(m, checked.batch, "batch")
         first, _ = split_first(m, hits, "hit")
         winner = register(m, batch, "winner", enable=self.running)
@@ -49,7 +50,7 @@ class FirstHit(wiring.Component):
         with m.If(self.running):
             m.d.sync += top.eq(select(zip(first, map(Value.cast, batch.tops), strict=True)))
         m.d.comb += [
-            self.done.eq(hits.any() | ended),
+            self.done.eq(ended),
             self.o.pattern.eq(pattern_mask(winner, top, len(self.o.pattern))),
             self.o.weight.eq(winner.weight),
             self.o.found.eq(register(m, hits.any(), "found", enable=self.running)),

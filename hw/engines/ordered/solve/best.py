@@ -152,7 +152,9 @@ class EarliestHit(BestHits):
         rest = pick(map(Const, self._rival_weights), size)
         far = pinned(m, greater(m, self.pair, weight, "far"), "far")
         ahead = wire(m, weight - self.bound, "ahead")
-        return ahead[-1] | far & (rest > ahead[:-1]) if any(self._rival_weights) else ahead[-1]
+        if not any(self._rival_weights):
+            return ahead[-1]
+        return ahead[-1] | far & greater(m, rest, ahead[:-1], "outweighs")
 
 
 class HitWithMargin(BestHits):
@@ -164,7 +166,7 @@ class HitWithMargin(BestHits):
         super().__init__(**layouts)
 
     def _stop(self, m: Module, size: Value, weight: Value) -> Value:
-        return self.bound > weight + self._margin
+        return self.bound - self._margin > weight
 
     @property
     def _counts(self) -> Value:
