@@ -120,9 +120,11 @@ class _Parser:
         """A line less its comment and its language's syntax, and whether the next continues it."""
         comment = _COMMENT.search(line)
         end = comment.start() if comment else len(line)
-        odd = _SPREADSHEET.search(line)
-        if odd and odd.start() <= end and not (_is_title(line) and not self.begun):
-            raise self.source.error(f"{odd[0]:.30} is a spreadsheet's, not a plain number", number)
+        if (odd := _SPREADSHEET.search(line)) and odd.start() <= end:
+            if self.begun or not _is_title(line):
+                problem = f"{odd[0]:.30} is a spreadsheet's, not a plain number"
+                raise self.source.error(problem, number)
+            self.source.titles[number] = line[:10_000]  # Though it looks like a comment.
         line = line[:end].translate(_TYPOGRAPHY).rstrip()
         if assigned := _ASSIGNMENT.match(line):
             self.array, line = assigned[1], line[assigned.end() :]

@@ -62,6 +62,7 @@ def test_a_histogram_is_the_channel(run, text):
         ("--histogram h", "llr,count\nn/a,15\n3,90", "line 2: this is no LLR and its count"),
         ("--histogram h", "9- 15\n3 90", "line 1: this is no LLR and its count"),
         ("--histogram h", "-9,15,note\n3,90,note", "line 1: this is no LLR and its count"),
+        ("--histogram h", "#DIV/0!,15\n3,90", "line 1: this is no LLR and its count"),
         ("--histogram h", "llr,count", "there is no line with an LLR"),
         ("--histogram h", "3 inf", "must be 0 or more"),
         ("--histogram h --ebn0 3", "3 9", "either --ebn0 or a --histogram"),
