@@ -91,10 +91,11 @@ class LineFigures(Losses):
     line_cycles_high: float | None = None
 
 
-def check_words(config: Config, came: RtlResults, expected: Bits, where: str) -> None:
-    """Hold every word against the model's, but for those whose lateness it cannot know."""
-    differs: NDArray[Any] = (came.words != emitted(config, expected)).any(axis=1)
-    for index in np.flatnonzero(differs & ~(came.late & bool(config.max_latency))):
+def check_words(
+    config: Config, came: RtlResults, frames: NDArray[np.intp], expected: Bits, where: str
+) -> None:
+    """Hold the words of these frames against the model's."""
+    for index in frames[(came.words[frames] != emitted(config, expected)).any(axis=1)]:
         raise ToolError(f"the Verilog and the model differ on frame {index} {where}")
 
 
@@ -105,9 +106,7 @@ def _check(config: Config, came: RtlResults, llrs: NDArray[np.int8], where: str)
     cut = np.flatnonzero(came.late)[: _CHECKED_CLOCKS // deadline if deadline else 0]
     untimed = replace(config, max_cycles=None)
     for model, frames in (untimed, np.flatnonzero(~came.late)), (config, cut):
-        expected = emitted(config, decode_frames(model, llrs[frames]).words)
-        for index in frames[(came.words[frames] != expected).any(axis=1)]:
-            raise ToolError(f"the Verilog and the model differ on frame {index} {where}")
+        check_words(config, came, frames, decode_frames(model, llrs[frames]).words, where)
 
 
 def measure_line(rtl: RtlDecoder, line: Line) -> LineFigures:

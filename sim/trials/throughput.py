@@ -85,8 +85,10 @@ def measure_throughput(rtl: RtlDecoder, workload: Workload) -> Throughput:
     # A codeword goes first, so that the first frame too has a word before it.
     streamed = rtl.decode(np.vstack([-sent[0].astype(np.int8), llrs]))
     alone = rtl.decode(llrs, one_at_a_time=True)
-    where = f"at {workload.ebn0_db} dB"
-    check_words(config, streamed, np.vstack([sent[0], expected]), f"{where}, counted from 1")
+    # The model cannot know which frames are late when they share their time.
+    known = np.flatnonzero(~(streamed.late & bool(config.max_latency)))
+    where = f"at {workload.ebn0_db} dB, counted from 1"
+    check_words(config, streamed, known, np.vstack([sent[0], expected])[known], where)
     cycles, latency = np.diff(streamed.departed), alone.departed - alone.arrived
     errors = (streamed.words[1:] != emitted(config, sent)).any(axis=1).sum()
     return Throughput(
