@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
@@ -78,14 +78,12 @@ class Replay(wiring.Component):
         valid, listed, abandoned, index, bits = self._beats(m, kept.as_value())
         beat, (best, *others) = kept.shape()(bits), listed.best
 
-        found = exists(best) & ~abandoned
+        # It has a whole mask to clear, so it gets a clock of its own.
+        empty = register(m, ~exists(best) | abandoned, "empty")
 
         def mask(place: int) -> Value:
-            enable = Const(1) if place else found
-            spread = flips(
-                m, listed, place, sizes.addresses, lanes=lanes, enable=enable, beat=index
-            )
-            return register(m, spread, f"mask{place}")
+            spread = flips(m, listed, place, sizes.addresses, lanes=lanes, beat=index)
+            return register(m, spread if place else Mux(empty, 0, spread), f"mask{place}")
 
         rivals, flipped = [], mask(0)
         for place, rival in enumerate(others, 1):
@@ -93,7 +91,7 @@ class Replay(wiring.Component):
             gap = Mux(gap[GAP_BITS:].any(), -1, gap)[: min(len(gap), GAP_BITS)]
             there = delay(m, exists(rival), SPREAD_LATENCY, f"found{place}")
             rivals.append(Rival(there, register(m, gap, f"gap{place}"), mask(place)))
-        blank = delay(m, ~found, SPREAD_LATENCY, "blank")
+        blank = delay(m, empty, SPREAD_LATENCY - 1, "blank")
         values = (
             confidence(
                 m,

@@ -34,7 +34,7 @@ def flips(
     addresses: Sequence[Mapping[int, int]],
     *,
     lanes: int,
-    enable: Value,
+    enable: Value | int = 1,
     beat: Value | None = None,
 ) -> Value:
     """A clock later, and not yet in a register: the mask of the candidate at a place of the list,

@@ -20,8 +20,8 @@ from .ring import Ring
 
 MOST_BITS, MOST_NARROW_BITS, NARROW = 128, 256, 16
 """Of a row or a column; and the same on a bus of up to so many LLRs."""
-READ_LATENCY = 4
-"""From a turn to its words in the banks' order: the address, the RAM, two registers."""
+READ_LATENCY = 5
+"""From a turn to its words in the banks' order: the address, the RAM, three registers."""
 ADD_LATENCY = 2
 """From a channel's value and an extrinsic one to the sign and magnitude of their sum."""
 VERDICT_LATENCY = 3
@@ -110,6 +110,10 @@ class Turbo(Design):
     def beats_of(self, bits: int) -> int:
         """The beats that a line of so many bits fills."""
         return -(-bits // self.banks)
+
+    def beats_in(self, block: ProductCode) -> int:
+        """The beats that bring a block."""
+        return block.shape[0] * self.beats_of(block.shape[1])
 
     @property
     def line_beats(self) -> int:
@@ -237,7 +241,7 @@ class Turbo(Design):
     def _worst(self, blocks: Sequence[ProductCode]) -> Worst:
         """Of any mix of these modes. No buffer may be wanted again before its block has left."""
         ring, sending = self._ring(blocks, self.seats), max(map(self._sending, blocks))
-        beats = max(each.shape[0] * self.beats_of(each.shape[1]) for each in blocks)
+        beats = max(map(self.beats_in, blocks))
         ends = self._loading + self._leaving + sending
         latency = ends + ring.life
         cycles = max(ring.period, sending, -(-(beats + latency) // self.capacity))

@@ -89,14 +89,14 @@ def banked(
     read: Sequence[Value],
     clear: Value | int = 0,
 ) -> list[Value]:
-    """Each bank's word, three clocks after its address; or 0, if ``clear`` was set a clock before.
+    """Each bank's word, four clocks after its address; or 0, if ``clear`` was set a clock before.
 
     ``write`` is (enable, addresses, words). The logic that reads a word draws its register away
-    from the slow RAM, so it gets a second.
+    from the slow RAM, and the RAMs lie all over the part, so it gets two more.
     """
     (enable, places, words), found = write, []
     for i, (address, word, own) in enumerate(zip(places, words, read, strict=True)):
         stored = ram(m, f"{name}{i}", write=(enable, address, word), read=own)
-        stored = register(m, stored, f"{name}{i}_near")
+        stored = delay(m, stored, 2, f"{name}{i}_near")
         found.append(register(m, Mux(clear, 0, stored), f"{name}{i}_word"))
     return found

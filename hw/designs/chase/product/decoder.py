@@ -67,7 +67,7 @@ def _inlet(design: Turbo) -> Ingest:
     """With several modes, its frames are whole beats."""
     framing, beats = input_framing(design, slots=design.capacity), []
     if design.id_bits:
-        beats = [each.shape[0] * design.beats_of(each.shape[1]) for each in design.blocks]
+        beats = [*map(design.beats_in, design.blocks)]
         framing = replace(framing, n=max(beats) * framing.lanes, codes=len(beats))
     return Ingest(framing, capacity=design.capacity, modes=beats)
 
