@@ -204,6 +204,7 @@ def report(
     errors: int | None = None,
     burst_length: float | None = None,
     clock: float | None = None,
+    mode: int | None = None,
 ) -> list[Row]:
     """A row for each target, Eb/N0, configuration and mode: its Verilog's cycles, and resources.
 
@@ -222,6 +223,7 @@ def report(
         period: Also offer a frame every so many clocks, and count the losses on that line.
         errors: Count them until there are this many, or ``frames`` if that is given.
         clock: Give Mb/s at so many MHz, or at the routed clock rate if that is lower.
+        mode: Measure just this one of each configuration's modes.
     """
     channel = channel_of(channel, burst_length)
     if errors is not None:
@@ -230,7 +232,9 @@ def report(
         raise InputError(f"the period must be from 1 to {MOST_PERIOD:g} clocks, not {period}")
     if clock is not None:
         check_clock(clock)
-    modes = [(config, *each) for config in configs for each in enumerate(config.modes)]
+    if mode is not None:
+        check_range("the mode", mode, 0, min(len(each.modes) for each in configs) - 1)
+    modes = [(x, i, own) for x in configs for i, own in enumerate(x.modes) if mode in (None, i)]
     for _, _, config in modes:
         if period is not None and period < config.beats:
             raise InputError(

@@ -80,6 +80,9 @@ class Product(Word):
         return (text for pair in self.pairs for each in pair for text in each.advice())
 
     def choices(self) -> dict[str, Sequence[int]]:
+        """With modes there are none, as one mode's losses say nothing of the others'."""
+        if self.mode:
+            return {}
         lists, iterations = range(2, self.rule.kept + 1), range(1, self.most_iterations + 1)
         return self.rule.choices() | {"list_size": lists, "iterations": iterations}
 

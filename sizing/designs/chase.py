@@ -64,14 +64,19 @@ def _mean_passes(config: Config, line: Line) -> float:
 
 
 class BlockOffer(Offer):
-    """A block takes its passes, of which the iterations bound the number."""
+    """A block takes its passes, of which the iterations bound the number. Its clocks are those of
+    mode 0."""
+
+    @property
+    def _longest(self) -> int:
+        return self.design.longest
 
     @property
     def least_period(self) -> int:
         return self.design.least_period
 
     def latency(self, period: float | None) -> int | None:
-        worst = self.design.worst
+        worst = self.design.worst_of_modes[0]
         if period is None:  # Every buffer may be taken.
             return worst.latency + self.design.capacity * worst.cycles
         if period >= worst.lone:
@@ -97,6 +102,6 @@ class BlockOffer(Offer):
         return _pipeline(sizes, sizes.stored_frames) + each * design.banks + rest
 
     def pace(self, line: Line, period: float) -> Pace:
-        design = self.design
-        passing = _mean_passes(self.config, line) * design.worst.cycles / design.passes
+        design, passes = self.design, _mean_passes(self.config.modes[0], line)
+        passing = passes * design.worst_of_modes[0].cycles / design.passes
         return Pace(0, max(self.least_period, passing))

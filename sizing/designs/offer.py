@@ -45,8 +45,12 @@ class Offer(ABC):
 
     def _ladders(self) -> dict[str, Sequence[Any]]:
         """The options that buy speed, each with its values from the cheapest on."""
-        n = max(each.n for each in self.design.format.codes.values())
-        return {"llrs_per_beat": [each for each in BUS_WIDTHS if each < 2 * n]}
+        return {"llrs_per_beat": [each for each in BUS_WIDTHS if each < 2 * self._longest]}
+
+    @property
+    def _longest(self) -> int:
+        """The most LLRs that it can use at once."""
+        return self.design.code.n
 
     def builds(self) -> Iterator[Self]:
         """Its variants with the least room for waiting frames, from the smallest."""

@@ -115,7 +115,7 @@ def _requirement(
     bler: float | None,
     **facts: Any,
 ) -> Requirement:
-    untimed = replace(config, max_cycles=None, max_latency=None)
+    untimed = replace(config.modes[0], max_cycles=None, max_latency=None)
     point = working_point(untimed, trial) if ebn0_db is None else float(ebn0_db)
     trial = trial._replace(ebn0_db=point)
     trial = trial._replace(frames=trial.frames or most_frames(untimed, trial))
@@ -164,8 +164,7 @@ def fit(
         raise InputError(f"there is no option {unknown[0]}")
     options = {name: value for name, value in options.items() if value is not None}
     config = replace(code, **options) if isinstance(code, Config) else Config(code, **options)
-    if design_of(config).id_bits:  # And it refuses what has no gateware.
-        raise InputError("fit takes one mode: fit the largest, and give generate every --mode")
+    has_modes = design_of(config).id_bits > 0  # And it refuses what has no gateware.
     check_clock(clock)
     period = format_of(config).code.k * Fraction(str(float(clock))) * 10**6 / bits_a_second(rate)
     period = min(period, Fraction(MOST_PERIOD))
@@ -192,6 +191,7 @@ def fit(
         latency=most_latency,
         target=target,
         part=part,
+        has_modes=has_modes,
     )
     logging.getLogger("orbgrand").info("looking for %s", need)
     plan = Plan(config, frozenset({*given_options(config), *options}), need)
@@ -206,7 +206,7 @@ def _result(
     if winner:
         run: Any = {"frames": trial.frames, "errors": trial.errors, "seed": trial.seed}
         run |= {"period": need.period_for(winner.offer), "channel": trial.channel}
-        where: Any = {"targets": [need.target], "route": route, "clock": need.mhz}
+        where: Any = {"targets": [need.target], "route": route, "clock": need.mhz, "mode": 0}
         [row] = report([winner.config], [trial.ebn0_db], **run, **where)
         rows.insert(0, row | _row(winner.config, "chosen", winner))
     keys = dict.fromkeys(

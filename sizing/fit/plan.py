@@ -138,7 +138,7 @@ class Plan:
     def rule_loss(self, rule: Config) -> float:
         """The share of the trial's frames that it loses with all the time that it wants."""
         if rule not in (known := self._losses[rule.metric]):
-            untimed = replace(rule, max_cycles=None, max_latency=None)
+            untimed = replace(rule.modes[0], max_cycles=None, max_latency=None)
             lost, frames = known[rule] = losses(untimed, self._need.trial)
             flags = " ".join(arguments({"metric": rule.metric, **self._choices[rule]}))
             if lost < 2 * self._need.bler * frames:

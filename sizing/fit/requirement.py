@@ -18,6 +18,7 @@ class Requirement:
         latency: In clocks, if it is bounded.
         trial: The frames that show whether a design loses at most ``bler``. Its ``errors`` are the
             fewest that fail.
+        has_modes: The design has several, and all this is asked of the first.
     """
 
     bits: int
@@ -29,6 +30,7 @@ class Requirement:
     trial: Line
     target: str
     part: Target
+    has_modes: bool = False
 
     def period_for(self, offer: Offer) -> float | None:
         """That at which a design gets its frames; ``None`` if they wait for it."""
@@ -57,4 +59,4 @@ class Requirement:
         pace += " on average" * self.pauses
         latency = [] if self.latency is None else [f"a latency of {self.time_of(self.latency)}"]
         lost = f"at most {self.bler:.3g} of the frames lost at {self.trial.ebn0_db:g} dB"
-        return ", ".join([pace, *latency, lost])
+        return "in mode 0, " * self.has_modes + ", ".join([pace, *latency, lost])

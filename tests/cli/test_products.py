@@ -60,7 +60,6 @@ def test_info_states_the_worst_case(orbgrand):
         (f"info {ROWS}" + " --mode spc:4,3 spc:4,3" * 16, "from 0 to 15, not 16"),
         (f"info {ROWS} --mode spc:4,3 spc:4,3 --dma", "leave out --dma or --mode"),
         (f"info {ROWS} --mode spc:4,3 crc:12,8,poly=0x3,init=0x1", "needs a linear code"),
-        (f"fit {ROWS} --mode spc:4,3 spc:4,3 --rate 1M -o out", "fit takes one mode"),
         (f"info {ROWS} --column-code hamming:7,4 -p 1", "leave out -p"),
         (f"info {ROWS} --column-code crc:12,8,poly=0x3,init=0x1", "needs a linear code"),
         (f"board icebreaker {DESIGN} -o out", "leave out --product"),

@@ -2,12 +2,14 @@
 
 import json
 import logging
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
 from orbgrand.model import Config, InputError, load_code, load_config
+from orbgrand.model.codes.product import ProductCode
 from orbgrand.report import fit
 from orbgrand.sizing.fit.units import bits_a_second, clocks_in
 
@@ -129,3 +131,14 @@ def test_given_options_stay_even_at_their_defaults_and_a_second_run_builds_nothi
     assert 5.5 < found["requirement"]["ebn0_db"] < 6.7  # Where 1e-3 of this code's frames are lost.
     monkeypatch.setattr("orbgrand.system.cache._build", None)
     assert fit(Config(load_code("hamming:7,4"), count_flips=True), **asked) == found
+
+
+@pytest.mark.long
+def test_with_modes_it_meets_mode_0_s_line_at_the_pace_of_the_longest_code_and_trades_nothing():
+    """Alone, mode 0 would do with one LLR a beat: 16 passes of 4 lines take 256 clocks."""
+    longer = ProductCode(*[load_code("ebch:8,4")] * 2)
+    config = Config(load_code("spc:4,3"), product=True, suspects=2, mode=(longer,))
+    found = fit(config, rate="2M", ebn0_db=4, frames=3000)
+    assert found["requirement"]["text"].startswith("in mode 0, a frame every 450 clocks")
+    assert found["config"] == replace(config, metric="chase", llrs_per_beat=2)
+    assert (found["chosen"]["mode"], found["chosen"]["held_rate"]) == (0, 0)
