@@ -3,6 +3,7 @@
 import argparse
 import logging
 from collections.abc import Container
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -50,6 +51,7 @@ def add_group(
         group.add_argument(*flags, **_argument(option, name in sweep))
 
 
+@cache
 def _title(name: str) -> str:
     """That of an option's group in the help."""
     if name == "metric" or name in options_of(Rule):

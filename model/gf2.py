@@ -23,12 +23,20 @@ def unpack(vector: int, length: int) -> Bits:
 
 def to_array(rows: Sequence[int], length: int) -> Bits:
     """A 0/1 matrix with a row for each vector."""
-    return np.array([unpack(row, length) for row in rows], np.uint8).reshape(len(rows), length)
+    size = (length + 7) // 8
+    packed = np.frombuffer(b"".join(row.to_bytes(size, "little") for row in rows), np.uint8)
+    return np.unpackbits(packed.reshape(len(rows), size), axis=1, count=length, bitorder="little")
+
+
+def to_rows(matrix: Bits) -> tuple[int, ...]:
+    """The vector of each row of a 0/1 matrix."""
+    packed = np.packbits(matrix, axis=1, bitorder="little")
+    return tuple(int.from_bytes(row.tobytes(), "little") for row in packed)
 
 
 def transpose(rows: Sequence[int], length: int) -> tuple[int, ...]:
     """The columns of the matrix with these rows."""
-    return tuple(pack(column) for column in to_array(rows, length).T)
+    return to_rows(to_array(rows, length).T)
 
 
 def support(vector: int) -> Iterator[int]:

@@ -4,8 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from ... import gf2
 from ...errors import InputError, check_range
 from ..code import MIN_LENGTH, Code, check_dimensions
@@ -34,18 +32,12 @@ def shortened(code: Code, count: int) -> Code:
 
 def permuted(code: Code, order: Sequence[int]) -> Code:
     """The code whose position i is this one's ``order[i]``, with the same messages."""
-
-    indices = np.array(order)
-
-    def moved(vector: int) -> int:
-        return gf2.pack(gf2.unpack(vector, code.n)[indices])
-
-    rows, encoder = tuple(map(moved, code.rows)), tuple(map(moved, map(gf2.pack, code.generator)))
+    offset, *rows = gf2.to_rows(gf2.to_array([code.offset, *code.rows], code.n).take(order, axis=1))
     return Code(
         n=code.n,
-        rows=rows,
-        encoder=encoder,
-        offset=moved(code.offset),
+        rows=tuple(rows),
+        encoder=gf2.to_rows(code.generator.take(order, axis=1)),
+        offset=offset,
         designed_distance=code.designed_distance,
     )
 
