@@ -13,6 +13,8 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 T = TypeVar("T")
 _CHAIN_BITS = 64
+# A shift is as wide as its longest distance, and Amaranth takes the square of that to check it.
+_DISTANCE_BITS = 10
 
 
 def bits_for(highest: int) -> int:
@@ -97,7 +99,10 @@ def pick(choices: Iterable[Value], index: Value) -> Value:
 
 def below(bound: Value, width: int) -> Value:
     """A mask whose bit i says i < ``bound``. A shift maps to fewer LUTs than comparators do."""
-    return ~(Const((1 << width) - 1, width) << bound)[:width]
+    ones, bits = Const((1 << width) - 1, width), bits_for(width)
+    if len(bound) > max(bits, _DISTANCE_BITS):
+        return Mux(bound[bits:].any(), ones, below(bound[:bits], width))
+    return ~(ones << bound)[:width]
 
 
 def one_hot(index: Value, width: int) -> Value:
