@@ -18,11 +18,12 @@ TINY = ["hamming:7,4", "--budget", "9", "--llrs-per-beat", "1"]
 @pytest.mark.parametrize(
     ("board", "file", "preamble"),
     [
-        ("icebreaker", "orbgrand.bin", b"\x7e\xaa\x99\x7e"),
         ("ulx3s-45f", "orbgrand.bit", b"LFE5U-45F"),
+        ("icebreaker", "orbgrand.bin", b"\x7e\xaa\x99\x7e"),
         ("tang-primer-20k", "orbgrand.fs", b"1111111111111111"),
     ],
 )
+@pytest.mark.sampled(3)
 def test_a_bitstream_meets_its_board_s_clock(orbgrand, board, file, preamble):
     design = TINY if board == "icebreaker" else ["hamming:7,4", "--metric=ml", "--llrs-per-beat=1"]
     assert orbgrand("board", board, *design, "-o", "out").status == 0
@@ -31,7 +32,8 @@ def test_a_bitstream_meets_its_board_s_clock(orbgrand, board, file, preamble):
     assert preamble in Path("out", file).read_bytes()[:100]
 
 
-@pytest.mark.parametrize(("board", "mhz"), [("icebreaker", 24), ("tang-nano-9k", 54)])
+@pytest.mark.parametrize(("board", "mhz"), [("tang-nano-9k", 54), ("icebreaker", 24)])
+@pytest.mark.sampled(2)
 def test_a_tester_is_timed_on_its_pll(orbgrand, board, mhz):
     design = "spc:4,3 --metric chase --suspects 1 --llr-bits 2 --llrs-per-beat 1 --tester"
     assert orbgrand("board", board, *design.split(), "--clock", mhz, "-o", "out").status == 0

@@ -43,6 +43,7 @@ def assert_gives(result, file):
         ("crc:512,488,name=crc-24", "rtcm_mixed.hex", "--hex", "init=0x0"),
     ],
 )
+@pytest.mark.sampled(2)
 def test_frames_of_any_lengths_give_the_init_and_keep_n_and_k(run, code, file, flags, option):
     line = f"decode {code} {file} --hard --variable-length {flags}"
     advice = hint(run(line))
@@ -84,6 +85,7 @@ def test_ties_at_four_flips_are_abandoned(run):
 
 @pytest.mark.parametrize("limit", ["--max-flips 2", "--min-gap 1"])
 @pytest.mark.sampled(2)
+@pytest.mark.long
 def test_a_frame_s_reach_is_its_own_length_s(run, limit):
     line = "decode crc:8192,8160,name=CRC-32 eth_two_errors.hex --hard --hex --lsb-first"
     assert_gives(run(f"{line} --variable-length {limit}"), "eth_two_errors.sent")
@@ -190,7 +192,7 @@ def assert_mended(run, given, right):
 @pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(("name", "form", "mixed"), CASES)
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(20)
 def test_a_hint_mends_a_wrong_layout(run, name, form, mixed, seed):
     rng = np.random.default_rng([seed, CASES.index((name, form, mixed))])
     family, given, sent, _ = MISTAKES[name]

@@ -202,6 +202,7 @@ def test_any_bytes_give_frames_or_a_clear_error(data):
         assert frames and all(frame.shape == (128,) and abs(frame).max() <= 31 for frame in frames)
 
 
+@pytest.mark.long
 def test_slow_frames_move_to_the_compiled_decoder_however_few_they_are(orbgrand, monkeypatch):
     junk, golden = np.random.default_rng(0).integers(-31, 32, (300, 128)), []
     np.save("junk.npy", junk)

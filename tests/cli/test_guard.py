@@ -63,6 +63,7 @@ def follow(run, line, lifting, rate=""):
         long("--backend rtl --emit message", "--min-gap 1"),
     ],
 )
+@pytest.mark.sampled(3)
 def test_the_count_and_the_rate_for_llrs(run, flags, lifting):
     write(noisy_frames(load_code(X25), 4, 60)[1])
     line = f"decode {X25} frames {flags}"

@@ -8,6 +8,7 @@ import pytest
 @pytest.mark.parametrize(
     "code", ["crc:12144,12112,name=CRC-32", "crc:16384,16352,name=CRC-32 --variable-length"]
 )
+@pytest.mark.sampled(2)
 def test_a_full_ethernet_frame_is_unchanged_and_its_wrong_bit_is_mended(run, code):
     sent = bytes.fromhex(Path("eth_1518.hex").read_text()).hex()
     damaged = f"{sent[:2000]}{int(sent[2000], 16) ^ 4:x}{sent[2001:]}"

@@ -37,6 +37,7 @@ def info(command, design):
 
 
 @pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.sampled(3)
 def test_it_makes_its_own_files_again_without_the_code_s(command, design, monkeypatch):
     if design not in DESIGNS[::8]:  # The Verilog takes seconds, and follows from the manifest.
         monkeypatch.setattr("orbgrand.export.verilog", lambda *_, **__: "")

@@ -68,6 +68,7 @@ def test_encode_sends_the_same_words(orbgrand, name):
 
 @pytest.mark.parametrize("random", [2, long(60)])
 @pytest.mark.parametrize("name", FROM_BITS)
+@pytest.mark.sampled(3)
 def test_t_wrong_bits_are_corrected(orbgrand, name, random):
     _, words, frames = damaged(TRANSMITTERS[name].sent(), RECIPES[name].t, random)
     assert_gives(decode_bits(orbgrand, name, frames), name, words)
@@ -75,6 +76,7 @@ def test_t_wrong_bits_are_corrected(orbgrand, name, random):
 
 @pytest.mark.parametrize("random", [2, long(60)])
 @pytest.mark.parametrize("name", RECIPES)
+@pytest.mark.sampled(5)
 def test_t_wrong_llrs_are_corrected_though_as_strong_as_the_rest(orbgrand, name, random):
     messages, _, frames = damaged(TRANSMITTERS[name].sent(), RECIPES[name].t, random)
     assert_gives(decode_llrs(orbgrand, name, 20 - 40 * frames, "--message"), name, messages)

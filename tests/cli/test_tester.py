@@ -16,6 +16,7 @@ def rows(result):
     return json.loads(result.out)
 
 
+@pytest.mark.long
 def test_a_curve_is_saved_resumed_and_plotted(run):
     rows(run(f"{TESTED} --ebn0 3,5 --frames 3000 --save s.json --json"))
     resumed = rows(run(f"{TESTED} --ebn0 3,5 --frames 8192 --save s.json --json --plot p.png"))

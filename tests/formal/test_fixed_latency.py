@@ -76,6 +76,7 @@ def bound(design, latencies):
 
 
 @pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.sampled(2)
 def test_each_frame_leaves_on_its_clock(design):
     def build(m, rules):
         rules.require(1, flowing(m, rules, tiny(design))[0])
@@ -85,6 +86,7 @@ def test_each_frame_leaves_on_its_clock(design):
 
 @pytest.mark.parametrize("lacking", [0, 1], ids=["as built", "room for one frame less"])
 @pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.sampled(3)
 def test_and_so_tready_never_falls(monkeypatch, design, lacking):
     """Taking the test above as given frees this one from the queues' contents."""
     monkeypatch.setattr(Chaser, "capacity", design_of(tiny(design)).capacity - lacking)
@@ -110,6 +112,7 @@ def any_traffic(m, rules, config):
 
 
 @pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.sampled(2)
 def test_each_stream_holds_while_stalled(design):
     def build(m, rules):
         source, sinks = any_traffic(m, rules, tiny(design))
@@ -123,6 +126,7 @@ def test_each_stream_holds_while_stalled(design):
 
 
 @pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.sampled(3)
 def test_each_stream_answers_each_frame_with_a_whole_packet(monkeypatch, design):
     """The room is cut to two frames, which the solver can follow."""
     monkeypatch.setattr(Chaser, "capacity", 2)

@@ -19,9 +19,9 @@ pytestmark = pytest.mark.long
 CODE = Code.from_parity_check([[1, 1, 1, 1], [0, 1, 0, 1], [0, 0, 1, 1]])
 TINY = {"llr_bits": 3, "llrs_per_beat": 2, "frame_buffers": 2}
 ENGINES = {
+    "ml": {"metric": "ml"},
     "filter": {"constraints": 2, "budget": 4},
     "solve": {"engine": "solve", "constraints": 2, "budget": 4},
-    "ml": {"metric": "ml"},
     "ml with a wider gap": {"metric": "ml", "min_gap": 2},
 }
 
@@ -41,6 +41,7 @@ def decoder_bench(m, rules, config, back_to_back=False):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.sampled(2)
 def test_a_word_leaves_for_each_frame_and_holds_while_stalled(engine):
     def build(m, rules):
         dut, taken, sent = decoder_bench(m, rules, Config(CODE, **ENGINES[engine], **TINY))
@@ -51,6 +52,7 @@ def test_a_word_leaves_for_each_frame_and_holds_while_stalled(engine):
 
 
 @pytest.mark.parametrize(("engine", "fault"), [*((each, 0) for each in ENGINES), ("solve", 1)])
+@pytest.mark.sampled(4)
 def test_found_means_a_codeword_up_to_a_bound(engine, fault):
     def build(m, rules):
         config = Config(CODE, **ENGINES[engine], **TINY)

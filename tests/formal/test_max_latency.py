@@ -22,6 +22,7 @@ CONFIG = Config(CODE, metric="ml", llr_bits=2, llrs_per_beat=1, max_latency=LATE
     [(1, 0, 0), (0, 0, 0), (1, 1, 0), (1, 0, 1)],
     ids=["as built", "with a gap of 0", "N - 1", "late at N + 1"],
 )
+@pytest.mark.sampled(4)
 def test_tready_stays_high_and_words_leave_in_time_and_are_not_late_too_soon(
     monkeypatch, gap, sooner, later
 ):

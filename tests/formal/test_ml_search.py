@@ -94,7 +94,8 @@ def search_bench(m, rules, size, gap, forgetful=False, **options):
 
 
 @pytest.mark.parametrize("size", CLOCKS)
-@pytest.mark.parametrize("gap", [0, 1])
+@pytest.mark.parametrize("gap", [1, 0])
+@pytest.mark.sampled(4)
 def test_every_frame_is_found_as_its_nearest_codeword_unless_it_is_muted_or_a_tie(size, gap):
     """A gap of 0 finds the ties too."""
     assert prove(partial(search_bench, size=size, gap=gap), clocks=CLOCKS[size]) == (True, [])

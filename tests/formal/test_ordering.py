@@ -24,9 +24,9 @@ pytestmark = pytest.mark.long
 # Each position is its own syndrome bit, and the stand-in cores flip just those.
 CODE = Code.from_parity_check([[1, 0, 0, 0], [0, 1, 0, 0]])
 POOLS = {
+    "ml": {"llrs_per_beat": 32, "metric": "ml"},
     "narrow": {"llrs_per_beat": 4, "constraints": 0, "budget": 3},
     "wide": {"llrs_per_beat": 32, "constraints": 0, "budget": 3},
-    "ml": {"llrs_per_beat": 32, "metric": "ml"},
 }
 
 
@@ -116,6 +116,7 @@ def keeps_order(rules, enters, searched, sink, most):
 
 
 @pytest.mark.parametrize("pool", POOLS)
+@pytest.mark.sampled(3)
 def test_frames_leave_once_in_order_and_with_their_own_correction(pool):
     assert prove(partial(pool_bench, pool=pool)) == (True, [])
 
@@ -160,6 +161,7 @@ def backlog_bench(m, rules, lanes, patient=True, afar=False):
 
 
 @pytest.mark.parametrize(("lanes", "afar"), [(1, False), (32, False), (32, True)])
+@pytest.mark.sampled(2)
 def test_the_backlog_deals_each_job_once_in_order_and_only_to_a_core_with_room(lanes, afar):
     assert prove(partial(backlog_bench, lanes=lanes, afar=afar)) == (True, [])
 

@@ -57,6 +57,7 @@ def test_a_product_s_columns_that_have_gone_are_named(orbgrand):
     assert result.status == 2 and "put h.txt beside it" in result.err
 
 
+@pytest.mark.long
 def test_the_verilog_of_an_earlier_release_is_checked_by_its_words(orbgrand):
     placed("37ccad9 bch:31,11 --metric ml")
     for options, verdict in ("--min-gap 0", "PASS"), ("--min-gap 0 --guess-size 0", "FAIL"):

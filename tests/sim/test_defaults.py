@@ -77,6 +77,7 @@ def test_the_plain_model_corrects_every_error_within_the_reach(spec, level):
 
 
 @pytest.mark.parametrize("spec", [*map(long, reach_cases())])
+@pytest.mark.sampled(2)
 def test_and_so_does_its_verilog(spec):
     config = plain(spec)
     sent, llrs = with_errors(config.code, reach_cases()[spec][-2400 if "golay" in spec else -8 :])

@@ -118,6 +118,7 @@ def test_corrects_is_exact_without_a_deadline(options, corrects):
     ],
     ids=str,
 )
+@pytest.mark.sampled(3)
 def test_the_clocks_that_corrects_allows_for_are_enough_and_not_far_more(spec, options, errors):
     config = Config(load_code(spec), metric="ml", **options)
     needed = 0

@@ -66,6 +66,7 @@ DECODERS = {
     "decoder", [long(each) if each == "verilog" else each for each in DECODERS]
 )
 @pytest.mark.parametrize("name", REFERENCES)
+@pytest.mark.sampled(5)
 def test_every_reference_vector(name, decoder):
     llrs, rows = vectors(name)
     for row, result in zip(rows, DECODERS[decoder](REFERENCES[name], llrs), strict=True):

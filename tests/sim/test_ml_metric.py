@@ -60,6 +60,7 @@ def test_the_compiled_decoder_gives_every_reference_vector_and_its_lead(gap):
     [{}, long({"min_gap": 0}), long({"min_gap": 23, "checkers": 3, "llrs_per_beat": 64})],
     ids=str,
 )
+@pytest.mark.sampled(3)
 def test_the_verilog_gives_every_reference_vector(options):
     assert_vectors(RtlDecoder(replace(ML, **options)).decode(LLRS), options.get("min_gap", 1))
 
@@ -126,6 +127,7 @@ def test_random_designs_follow_the_model_on_every_clock(config):
 @pytest.mark.parametrize(
     ("spec", "reach"), [("hamming:7,4", 1), ("golay:24,12", 3), long("bch:63,45", 3)]
 )
+@pytest.mark.sampled(3)
 def test_every_error_pattern_within_reach_is_corrected_at_equal_magnitudes(spec, reach):
     config, rng = Config(load_code(spec), metric="ml"), np.random.default_rng(0)
     n, k = config.code.n, config.code.k
@@ -173,7 +175,7 @@ def test_the_heaviest_possible_winner_fits_the_status_word():
         long(0, {"cores": 2, "llrs_per_beat": 32, "frame_buffers": 32}),
     ],
 )
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(6)
 def test_a_deadline_bounds_the_latency_and_a_cut_search_proves_no_gap(gap, design):
     code, rng = random_code(24, 10), np.random.default_rng(0)
     options = {"max_cycles": 70, "min_gap": gap, "llrs_per_beat": 4} | design

@@ -83,6 +83,7 @@ def test_bad_input_is_named_and_nothing_is_written(orbgrand, options, problem):
         ),
     ],
 )
+@pytest.mark.sampled(3)
 def test_what_cannot_be_met_gets_what_can_be_had(orbgrand, options, answer):
     line = f"hamming:7,4 --frames 20000 {options}" + " --ebn0 4" * ("ebn0" not in options)
     result = orbgrand("fit", *line.split(), "-o", "out", "--json")

@@ -93,6 +93,7 @@ def test_a_product_holds_the_line_at_the_shortest_periods_of_both_its_bounds():
     ("options", "period"),
     [({"max_latency": 111, "llrs_per_beat": 4}, 17), ({"cores": 2, "frame_buffers": 4}, None)],
 )
+@pytest.mark.sampled(2)
 def test_the_model_s_pace_is_near_the_verilog_s(options, period):
     rule, line = offer_of("bch:63,51"), Line(4, period, 30_000, 30_000, 0, "awgn")
     offer = replace(rule, design=replace(rule.design, **options), options=options)

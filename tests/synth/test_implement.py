@@ -77,7 +77,7 @@ def test_without_routing_an_ice40_s_cells_are_counted_as_they_pack(stages, fits)
         ("reg m [0:127]; always @(posedge clk) m[a[6:0]] <= a[8]; always @* y = m[a[6:0]];", 2),
     ],
 )
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(6)
 def test_xilinx_s_carry_inputs_and_small_rams_take_luts(body, luts):
     text = f"module part(input clk, input [15:0] a, output reg [15:0] y); {body} endmodule"
     assert implement(text, "part", target="xc7").luts == luts

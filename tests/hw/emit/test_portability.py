@@ -128,7 +128,7 @@ def colliding(text, value):
     "design",
     [each if each in QUICK else long(each) for each in DESIGNS],
 )
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(9)
 def test_lint_is_clean(tmp_path, design):
     text = generate(DESIGNS[design], tmp_path, name="core", asic=True)[0].read_text()
     lint(tmp_path, "`timescale 1ns/1ps")
@@ -141,7 +141,7 @@ def test_lint_is_clean(tmp_path, design):
 @pytest.mark.long
 @pytest.mark.parametrize("asic", [False, True], ids=["fpga", "asic"])
 @pytest.mark.parametrize("design", DESIGNS)
-@pytest.mark.sampled(5)
+@pytest.mark.sampled(15)
 def test_no_unknown_reaches_an_output_even_from_a_word_read_while_written(tmp_path, design, asic):
     path = generate(DESIGNS[design], tmp_path, name="core", asic=asic)[0]
     lint(tmp_path)

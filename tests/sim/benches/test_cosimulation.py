@@ -59,7 +59,7 @@ SWEEP = {
         *(long(name, "verilator") for name in ("programmable", "wide", "soft", "ml-wide")),
     ],
 )
-@pytest.mark.sampled(5)
+@pytest.mark.sampled(15)
 def test_every_clock_matches(name, simulator):
     frames = 14 if simulator == "amaranth" else 60
     verdict = verify(SWEEP[name], simulator=simulator, frames=frames, seed=len(name))
@@ -89,6 +89,7 @@ def test_a_broken_design_fails_on_the_clock_where_it_first_shows():
 
 
 @pytest.mark.parametrize("options", [{"constraints": 3}, long({"engine": "solve"})], ids=str)
+@pytest.mark.sampled(2)
 def test_the_verilog_gives_every_reference_vector(options):
     results = RtlDecoder(Config(EBCH, **options)).decode(LLRS)
     assert [text(word) for word in results.words] == [row["word"] for row in EXPECTED]

@@ -54,7 +54,7 @@ def frames_of(code, rng):
     ],
     ids=lambda each: " ".join(f"{k}={v}" for k, v in each.items()) if type(each) is dict else None,
 )
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(8)
 def test_a_timely_word_is_the_unhurried_one_and_a_late_one_says_what_it_is(
     options, deadline, outcomes
 ):

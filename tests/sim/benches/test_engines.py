@@ -44,6 +44,7 @@ def test_every_sign_pattern_of_a_tiny_code(engine):
 
 
 @pytest.mark.parametrize(("engine", "deadline"), [long("filter", 60), ("solve", 36)])
+@pytest.mark.sampled(2)
 def test_a_deadline_bounds_the_latency_and_the_model_predicts_the_word(engine, deadline):
     code, rng = load_code("ebch:32,16"), np.random.default_rng(0)
     config = Config(code, engine=engine, max_weight=45, max_cycles=deadline, llrs_per_beat=4)

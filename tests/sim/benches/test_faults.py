@@ -31,7 +31,7 @@ def run(config, work, test):
 @pytest.mark.long
 @pytest.mark.parametrize("test", ["reset_at_every_clock", "stall_for_thousands_of_clocks"])
 @pytest.mark.parametrize("design", DESIGNS)
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(9)
 def test_faults(design, test):
     config = Config(load_code("hamming:15,11"), **{"llrs_per_beat": 4} | DESIGNS[design])
     run(config, config, test)
@@ -39,6 +39,7 @@ def test_faults(design, test):
 
 @pytest.mark.long
 @pytest.mark.parametrize("test", ["reset_at_every_clock", "stall_for_thousands_of_clocks"])
+@pytest.mark.sampled(2)
 def test_faults_in_mid_block(test):
     options = {"suspects": 2, "list_size": 2, "iterations": 2, "llrs_per_beat": 4}
     rows, columns = load_code("hamming:7,4"), load_code("spc:4,3")
@@ -127,7 +128,7 @@ def test_a_code_that_the_core_cannot_hold_is_refused(new, message):
     ],
     ids=str,
 )
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(6)
 def test_a_short_soak(options):
     config = Config(load_code("ebch:32,21"), **options)
     text = verilog(config, name="dut")

@@ -69,7 +69,7 @@ def assert_follows_the_model(config, traffic):
 
 
 @pytest.mark.parametrize("name", [*DESIGNS, *map(long, LONG_DESIGNS)])
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(9)
 def test_corners_follow_the_model_under_stalls(name):
     assert_follows_the_model((DESIGNS | LONG_DESIGNS)[name], Traffic(0.1, 0.7))
 

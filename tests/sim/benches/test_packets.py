@@ -63,6 +63,7 @@ def test_every_length_gets_the_result_of_its_own_code(family, checks, options):
     ],
     ids=str,
 )
+@pytest.mark.sampled(3)
 def test_the_gateware_matches_the_model_on_every_clock(spec, options):
     verdict = verify(packets(spec, **options), simulator="amaranth", frames=24, search_clocks=1200)
     assert verdict.passed and verdict.frames > 16, verdict.mismatch

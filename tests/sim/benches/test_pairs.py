@@ -158,11 +158,13 @@ def check(design, simulator):
 
 
 @pytest.mark.parametrize("kind", QUICK)
+@pytest.mark.sampled(2)
 def test_the_first_design_of_a_kind_in_amaranth_s_simulator(kind):
     check(next(each for each in covering_array() if each["kind"] == kind), "amaranth")
 
 
 @pytest.mark.parametrize("share", [long(each) for each in range(8)])
+@pytest.mark.sampled(5)
 def test_every_design_s_verilog(share):
     needs_icarus()
     for design in covering_array()[share::8]:

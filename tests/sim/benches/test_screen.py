@@ -41,7 +41,7 @@ def hard_frames(config, count):
     ],
     ids=str,
 )
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(8)
 def test_a_screened_search_follows_the_model(options):
     config = Config(CODE, metric="ml", **options)
     assert design_of(config).engine.screened_steps

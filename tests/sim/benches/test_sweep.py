@@ -279,6 +279,7 @@ def names_a_fault(message, broken):
     return any(named.issuperset(flags) for flags in broken.values())
 
 
+@pytest.mark.long
 def test_the_sweep_has_every_option_in_a_valid_design_and_breaks_every_rule_alone():
     valid = [design for design, broken, _ in outcomes() if not broken]
     used = {field_of(flag) for design in valid for flag in design}
@@ -320,7 +321,7 @@ def test_a_product_has_no_gateware_under_the_llr_metric(orbgrand):
 @pytest.mark.long
 @pytest.mark.parametrize("metric", [each for each in METRICS if each != "burst"])
 @pytest.mark.parametrize("seed", range(10))
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(12)
 def test_a_valid_design_passes_verify(orbgrand, metric, seed):
     rng = random.Random(f"{metric} {seed}")
     n, code = rng.randint(5, 40 if seed % 3 == 0 else 14), "h.txt"

@@ -49,6 +49,7 @@ def test_triage_gives_the_plain_decoder_s_result_for_a_lone_error_at_every_rank(
 
 @pytest.mark.long
 @pytest.mark.parametrize("lanes", [32, 8])
+@pytest.mark.sampled(2)
 def test_a_pool_keeps_its_latency_bounds_and_a_wide_one_takes_a_frame_a_clock(lanes):
     options = {"max_weight": 14, "max_cycles": 20, "cores": 2, "llrs_per_beat": lanes}
     config = Config(load_code("ebch:16,7"), engine="solve", frame_buffers=2 * lanes, **options)

@@ -64,6 +64,7 @@ def test_the_compiled_loop_is_the_plain_one(config, columns, ebn0_db):
 
 
 @pytest.mark.parametrize("backend", ["model", long("rtl")])
+@pytest.mark.sampled(2)
 def test_a_dmr_block_converges_and_noise_does_not(run, backend):
     sent = "".join(Path("dmr_block_sent.txt").read_text().split())
     noise = np.random.default_rng(0).integers(-12, 13, 195)

@@ -59,7 +59,7 @@ def small():
     ],
     ids=["ml", "filter", "chase", "soft", "deadline", "message", "polar", "wide", "long"],
 )
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(6)
 def test_the_counts_are_the_model_s(config):
     tester, totals = RtlTester(config), []
     for ebn0_db, frames, period in (
@@ -92,6 +92,7 @@ def test_under_a_latency_the_counts_are_those_of_the_decoder_alone_on_the_model_
 
 
 @pytest.mark.parametrize("ebn0_db", [-100, 3, 20])
+@pytest.mark.long
 def test_it_never_slows_the_decoder(small, ebn0_db):
     run = run_of(SMALL, ebn0_db, 2000)
     came = RtlDecoder(SMALL).decode(frames_of(SMALL, run).llrs)

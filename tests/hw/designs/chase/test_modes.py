@@ -148,6 +148,7 @@ def test_the_api_takes_only_pairs_of_codes(value):
         Config(load_code("spc:4,3"), product=True, mode=value)
 
 
+@pytest.mark.long
 def test_the_manifest_lists_the_modes_and_stands_for_them(orbgrand):
     Path("-g 1.txt").write_text("1 1 0 1 1\n0 1 1 1 0\n")
     words = [*DESIGN.split(), "--mode", "./-g 1.txt", "spc:4,3", "--generator", "--name", "dut"]

@@ -54,7 +54,7 @@ def key_sets(rng, size):
         *[long(*each) for each in ((128, 4), (129, 3), (255, 1), (256, 3))],
     ],
 )
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(9)
 def test_least_is_the_start_of_a_stable_sort(size, count):
     m, rng, latency = Module(), random.Random(size), least_latency(size, count)
     keys, loads = ([Signal(bits) for _ in range(size)] for bits in (4, 2))

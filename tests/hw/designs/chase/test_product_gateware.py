@@ -114,7 +114,7 @@ def test_a_design_follows_the_model(design, top):
 
 @pytest.mark.long
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(6)
 def test_a_random_design_follows_the_model_and_has_its_latency(seed):
     rng = random.Random(seed)
     codes = ["ebch:8,4", "hamming:7,4", "spc:5,4", "ebch:16,11,shorten=6", "rm:1,3", MIXED]

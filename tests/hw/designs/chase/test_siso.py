@@ -28,7 +28,7 @@ def beats_of(llrs, sizes, code):
     ],
     ids=str,
 )
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(6)
 def test_it_gives_each_frame_s_extrinsic_llrs_a_fixed_time_after_it(run_stage, specs, lanes):
     configs, rng = [Config(load_code(each), **OPTIONS) for each in specs], np.random.default_rng(0)
     sizes = PipelineSizes(tuple(map(rule_of, configs)), lanes)
