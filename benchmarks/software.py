@@ -20,6 +20,7 @@ from products import IEEE
 SOAKS = {
     f"{EBCH} --metric ml": 300_000,
     f"{EBCH} --metric ml --llrs-per-beat 128 --cores 8": 200_000,
+    f"{EBCH} --metric ml --checkers 5": 200_000,
     "bch:63,45 --metric ml --min-gap 3 --checkers 3 --llrs-per-beat 2": 300_000,
     "golay:24,12 --metric ml --llrs-per-beat 1": 500_000,
     f"{EBCH} --metric llr": 200_000,
