@@ -111,7 +111,7 @@ def metrics() -> Blocks:
 def checkers() -> Blocks:
     designs = {f"`{each}`": _constrained(each)[:1] for each in ("-p 2", "-p 2 --checkers 4")}
     for each in ML, f"{ML} --checkers 2", f"{ML} --checkers 4":
-        designs[f"`{each}`"] = rows(f"report {EBCH} {_placed(each)} --ebn0 3,4 --frames 20000")
+        designs[f"`{each}`"] = rows(f"report {EBCH} {each} {THRICE} --ebn0 3,4 --frames 20000")
     return {"checkers": designs_table("options", designs, AREA, SPEED)}
 
 
