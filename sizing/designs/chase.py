@@ -10,7 +10,7 @@ from ...model.sketch import Memory, Sketch, whole_depth
 from ...model.timing import DISTRIBUTED_DEPTH
 from ...sim.bulk import decode_frames
 from ...sim.trials.line import Line
-from .offer import Offer, Pace
+from .offer import Offer
 
 _SAMPLE_BLOCKS = 300
 
@@ -101,7 +101,7 @@ class BlockOffer(Offer):
         rest = Sketch(440, 340 + 640 * (sizes.beats > 1), (replayed,))
         return _pipeline(sizes, sizes.stored_frames) + each * design.banks + rest
 
-    def pace(self, line: Line, period: float) -> Pace:
+    def least_mean(self, line: Line) -> float:
         design, passes = self.design, _mean_passes(self.config.modes[0], line)
         passing = passes * design.worst_of_modes[0].cycles / design.passes
-        return Pace(0, max(self.least_period, passing))
+        return max(self.least_period, passing)

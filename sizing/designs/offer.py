@@ -70,6 +70,10 @@ class Offer(ABC):
         """The clocks that a frame takes at best."""
         return self.design.beats
 
+    def least_mean(self, line: Line) -> float:
+        """No more than a frame's mean clocks on a line, and quick to work out."""
+        return self.least_period
+
     @property
     def takes_all(self) -> bool:
         """Whether it would sooner lose frames than hold up even a line that can pause."""
@@ -87,4 +91,4 @@ class Offer(ABC):
 
     def pace(self, line: Line, period: float) -> Pace:
         """Its timing on a line. The model may give up once that is far from the ``period``."""
-        return Pace(0, self.least_period)
+        return Pace(0, self.least_mean(line))

@@ -108,6 +108,10 @@ class Plan:
     def _in_time(self, offer: Offer) -> bool:
         """Whether it promises the rate and the latency."""
         need = self._need
+        # Counting a rule's losses takes far longer, so this comes first.
+        if need.pauses and self.trust.cycles * (mean := offer.least_mean(need.trial)) > need.period:
+            rate = f"about {need.rate_at(mean)} (modelled)"
+            return self._miss(0, mean, offer, f"takes {rate}", f"the highest rate is {rate}")
         latency = offer.latency(need.period_for(offer))
         if latency is None and not need.pauses:
             periods = range(offer.least_period, 1 << 40)

@@ -91,6 +91,13 @@ def test_what_cannot_be_met_gets_what_can_be_had(orbgrand, options, answer):
     assert json.loads(result.out)["chosen"] is None
 
 
+def test_no_losses_are_counted_for_blocks_whose_passes_are_too_slow_for_a_mean_rate(monkeypatch):
+    monkeypatch.setattr("orbgrand.sizing.fit.plan.losses", None)
+    config = Config(load_code("ebch:8,4"), product=True, llrs_per_beat=1, iterations=8, suspects=3)
+    found = fit(config, rate="20M", mean=True, ebn0_db=-3, bler=0.5, frames=1000)
+    assert found["shortfall"].startswith("the highest rate is about")
+
+
 def test_the_api_names_an_option_that_there_is_not():
     with pytest.raises(InputError, match="no option llr_bit"):
         fit(load_code("hamming:7,4"), rate="1M", llr_bit=3)
