@@ -79,6 +79,7 @@ WAYS = {"Verilog": str, "VHDL": from_vhdl, "Amaranth": from_amaranth, "LiteX": f
 
 
 @pytest.mark.parametrize("way", WAYS)
+@pytest.mark.sampled(2)
 def test_a_free_running_source_gets_its_messages_back_from_two_errors_a_frame(orbgrand, way):
     needs_icarus()
     assert orbgrand(*re.search(r"^orbgrand (.*)", PAGE, re.MULTILINE)[1].split()).status == 0

@@ -111,6 +111,7 @@ def test_what_was_counted_survives_unplugging_and_ctrl_c(run, board, curve):
 
 
 @pytest.mark.parametrize("share", [0.1, 0.5, 0.8, 0.9, 0.95])
+@pytest.mark.sampled(3)
 def test_a_reset_at_any_time_costs_no_count(board, share):
     with BoardTester(CONFIG, board.port, timeout=1) as host:
         table = bytes_of(board, lambda: host(RUN._replace(frames=1)))

@@ -44,6 +44,7 @@ def assert_gives(result, file):
     ],
 )
 @pytest.mark.sampled(2)
+@pytest.mark.long
 def test_frames_of_any_lengths_give_the_init_and_keep_n_and_k(run, code, file, flags, option):
     line = f"decode {code} {file} --hard --variable-length {flags}"
     advice = hint(run(line))

@@ -70,6 +70,7 @@ def test_of_two_rows_the_first_chooses_and_the_other_is_refused(run, flags, blam
 
 
 @pytest.mark.parametrize("line", COMMANDS)
+@pytest.mark.sampled(3)
 def test_each_command_names_its_choice_once_unless_the_metric_is_given(run, line):
     chosen, named = run(line), run(f"{line} --metric ml")
     assert (chosen.status, metrics(chosen)) == (0, ["ml"]) and "chose" not in chosen.out
@@ -111,6 +112,7 @@ def test_another_engine_for_a_report_chooses_the_paper_s_metric(run, monkeypatch
     ]
 
 
+@pytest.mark.long
 def test_a_sweep_names_its_metric_once(run):
     assert metrics(run("simulate ebch:8,4 -p 0,1,2 --frames 10")) == ["logistic"]
 

@@ -71,6 +71,7 @@ def decode(orbgrand):
 
 
 @pytest.mark.parametrize("backend", ["model", "rtl"])
+@pytest.mark.sampled(2)
 def test_the_reference_vectors_with_their_status(decode, backend):
     data = (VECTORS / "ebch_128_106.llr.csv").read_text() + "1,2\n"
     result = decode(data, "-p", "3", AS_THEY_ARE, "--status", "--backend", backend)

@@ -83,6 +83,7 @@ def test_a_strong_error_passes_by_its_flips(run):
     assert refused.keys() == passed == {0, 2}
 
 
+@pytest.mark.long
 def test_bits(run):
     spec = "crc:72,40,name=CRC-32"
     write(
@@ -95,6 +96,8 @@ def test_bits(run):
 
 
 @pytest.mark.parametrize("hard", [False, True])
+@pytest.mark.long
+@pytest.mark.sampled(2)
 def test_frames_of_several_lengths(run, hard):
     """Two flips cost the shortest frame least. The longest that is allowed changes nothing."""
     sizes = {160: [70, 131], 104: [33, 75], 128: [], 200: [90, 121]}

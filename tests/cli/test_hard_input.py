@@ -39,6 +39,7 @@ def test_a_line_error_that_nrzi_doubles_is_a_tie(run):
 
 
 @pytest.mark.parametrize("count", [1, long(4)])
+@pytest.mark.sampled(2)
 def test_a_search_that_falls_short_of_the_reach_says_so(run, count):
     lines = Path("bch248.hex").read_text().splitlines(keepends=True)[:count]
     Path("bch248.hex").write_text("".join(lines))
@@ -77,6 +78,7 @@ def test_a_deadline_ends_a_hopeless_search(run):
 
 
 @pytest.mark.parametrize("backend", ["model", long("rtl")])
+@pytest.mark.sampled(2)
 def test_the_last_warning_counts_late_words(orbgrand, backend):
     np.save("frames.npy", noisy_frames(load_code("ebch:128,106"), 4.5, 60)[1])
     line = ["decode", "ebch:128,106", "frames.npy", "--metric=ml", "--max-cycles=60"]

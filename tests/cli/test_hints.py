@@ -58,6 +58,8 @@ def test_frames_within_reach_are_no_noise_wherever_their_errors_and_erasures_are
 
 @pytest.mark.parametrize("spec", ["bch:63,16", "bch:63,36,shorten=6", "crc:64,40"])
 @pytest.mark.parametrize("erased", [0, 2])
+@pytest.mark.long
+@pytest.mark.sampled(3)
 def test_noise_gets_no_hint_and_the_last_warning_counts_it(run, spec, erased):
     llrs = llrs_of(np.random.default_rng(0).integers(0, 2, (32, load_code(spec).n)))
     llrs[:, :erased] = 0

@@ -103,6 +103,7 @@ def test_decode_takes_bytes_as_the_core_does_and_still_scales_symbols(command):
     assert scaled == command("decode core.json symbols.txt --status").out == "00000000 found 7\n"
 
 
+@pytest.mark.long
 def test_every_command_takes_one_with_a_bound_on_its_latency(command):
     command("generate ebch:16,11 --max-latency 80 --name core -o .")
     Path("message.txt").write_text("1" * 11 + "\n")

@@ -14,6 +14,7 @@ DESIGN = f"{ROWS} --column-code spc:5,4 --iterations 3"
 
 
 @pytest.mark.parametrize("top", ["decoder", "encoder"])
+@pytest.mark.long
 def test_the_manifest_names_the_block_and_its_command_makes_the_design_again(orbgrand, top):
     Path("-a b.txt").write_text("1 0 0 1 1\n0 1 1 1 0\n")
     columns = ["--column-code=./-a b.txt", "--generator", "--iterations=3"]

@@ -201,7 +201,7 @@ FILES = {
         "--hard --variable-length",
     ],
 )
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(9)
 def test_a_reader_s_advice_goes_with_the_other_options(run, file, flags):
     Path("file").write_bytes(FILES[file])
     first = run(f"decode {X25} file {flags}").err.partition("\n")[0]

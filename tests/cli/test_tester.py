@@ -45,6 +45,8 @@ def test_a_lost_frame_is_shown_as_decode_reads_it(run):
     ["-9 5\n9 90\n9 5\n", "\ufeffLLR;share\r\n-9;0,05\r\n9;0,95\r\n", "# hard\n[[9,19],[-9,1]]"],
     ids=["plain", "spreadsheet", "list"],
 )
+@pytest.mark.long
+@pytest.mark.sampled(2)
 def test_a_histogram_is_the_channel(run, text):
     Path("h").write_text(text, newline="")
     [row] = rows(run(f"{TESTED} --histogram h --frames 8192 --json"))
@@ -90,6 +92,7 @@ def test_the_model_does_not_pass_over_the_tester_s_options(run, flag):
     assert "is for the tester" in run(f"simulate {DESIGN} {flag}").err
 
 
+@pytest.mark.long
 def test_its_manifest_lists_its_registers_and_verifies_the_verilog_beside_it(run):
     assert run(f"generate {DESIGN} --top tester --name dut -o out").status == 0
     manifest = json.loads(Path("out/dut.json").read_text())

@@ -107,6 +107,7 @@ def test_the_proof_fails_for_a_lost_flip_and_for_a_search_without_pairs(fault):
 
 
 @pytest.mark.parametrize("gap", [0, 1])
+@pytest.mark.sampled(2)
 def test_a_word_leaves_for_each_frame_and_holds_while_stalled(gap):
     def build(m, rules):
         source, sink, _ = decoder(m, design(2, min_gap=gap))

@@ -123,6 +123,7 @@ def kinds_of_frames(code, count):
     ],
     ids=str,
 )
+@pytest.mark.sampled(3)
 def test_gateware_models_and_definition_agree_on_every_kind_of_frame(spec, options):
     config = plain(spec, **options)
     kinds = kinds_of_frames(config.code, 4)

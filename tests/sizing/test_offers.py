@@ -64,7 +64,7 @@ def test_every_offer_is_a_configuration(pauses, latency):
     ],
     ids=str,
 )
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(6)
 def test_the_longest_deadline_holds_the_line_on_noise(spec, options, period):
     offer = next(
         x

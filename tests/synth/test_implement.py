@@ -56,6 +56,7 @@ def test_xilinx_counts():
 
 
 @pytest.mark.parametrize(("stages", "fits"), [(200, True), (300, False)])
+@pytest.mark.sampled(2)
 def test_without_routing_an_ice40_s_cells_are_counted_as_they_pack(stages, fits):
     """Each LUT has a second reader, so no flip-flop shares its cell. There are too many pins."""
     wide = f"""module wide(input clk, input [{10 * stages}:0] a, output [{10 * stages - 1}:0] x,

@@ -76,6 +76,7 @@ class Delay(wiring.Component):
 
 @pytest.mark.parametrize("through", [lut_delay, block_delay])
 @pytest.mark.parametrize("clocks", [4, 5, 8, 9, 16, 17, 18, 19, 21, 32, 34, 35])
+@pytest.mark.sampled(3)
 def test_a_delay_in_ram_takes_its_clocks_exactly(run_stage, through, clocks):
     values = np.random.default_rng(0).integers(0, 512, 3 * clocks).tolist()
 
@@ -100,6 +101,7 @@ class Table(wiring.Component):
 
 @pytest.mark.long
 @pytest.mark.parametrize(("depth", "width"), [(128, 22), (700, 13), (2080, 3)])
+@pytest.mark.sampled(3)
 def test_a_rom_survives_a_user_s_own_synthesis_for_an_ice40(tmp_path, depth, width):
     """Bit 0 is constant, as under the all-ones check."""
     needs_icarus()

@@ -14,6 +14,7 @@ from orbgrand.hw.front.zeros import ZEROS_LATENCY, ZeroCounter
         *[(9, 1, 3), (37, 16, 2), (7, 8, 5), (20, 32, 1), (70, 32, 1)],
     ],
 )
+@pytest.mark.sampled(3)
 def test_it_tells_a_muted_frame_and_one_with_many_zeros(run_stage, n, lanes, limit):
     framing, rng = Framing(n=n, lanes=lanes, magnitude=3), np.random.default_rng(0)
     # Each count follows every other, so that nothing may be left over from a frame.

@@ -32,6 +32,7 @@ def test_random_designs_follow_the_model(config):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.sampled(2)
 def test_every_sign_pattern_of_a_tiny_code(engine):
     config = Config(TINY, engine=engine, budget=9, llrs_per_beat=2)
     orders = [np.arange(1, 10), np.arange(9, 0, -1), np.array([2, 1, 1, 2, 2, 1, 3, 3, 1])]
@@ -45,6 +46,7 @@ def test_every_sign_pattern_of_a_tiny_code(engine):
 
 @pytest.mark.parametrize(("engine", "deadline"), [long("filter", 60), ("solve", 36)])
 @pytest.mark.sampled(2)
+@pytest.mark.long
 def test_a_deadline_bounds_the_latency_and_the_model_predicts_the_word(engine, deadline):
     code, rng = load_code("ebch:32,16"), np.random.default_rng(0)
     config = Config(code, engine=engine, max_weight=45, max_cycles=deadline, llrs_per_beat=4)

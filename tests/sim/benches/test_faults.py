@@ -52,6 +52,7 @@ def test_faults_in_mid_block(test):
 @pytest.mark.parametrize(
     ("engine", "core"), [("filter", "random:35,2"), ("solve", "crc:32,16,xorout=0x1")]
 )
+@pytest.mark.sampled(2)
 def test_a_programmable_core_switches_codes_between_frames(engine, core):
     core = Config(load_code(core), engine=engine, max_weight=18, llrs_per_beat=4, programmable=True)
     others = [
@@ -67,6 +68,7 @@ def test_a_programmable_core_switches_codes_between_frames(engine, core):
 
 @pytest.mark.long
 @pytest.mark.parametrize("rule", [{"margin": 2}, {"soft_output": True}], ids=str)
+@pytest.mark.sampled(2)
 def test_the_llr_metric_ignores_the_ranks_that_a_loaded_code_or_limit_lacks(rule):
     core, *others = (
         Config(load_code(spec), metric="llr", max_weight=weight, llrs_per_beat=4, **rule)

@@ -129,7 +129,7 @@ QUEUES = {
 
 @pytest.mark.parametrize("deep", [False, True], ids=["shallow", "deep"])
 @pytest.mark.parametrize("queue", ["soft beats", long("words and soft beats"), long("words")])
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(6)
 def test_and_on_both_sides_of_the_depth_at_which_a_queue_takes_a_clock_more(queue, deep):
     depth = QUEUES[queue]
     side = [each for each in family() if depth(each) and (depth(each) > DISTRIBUTED_DEPTH) == deep]

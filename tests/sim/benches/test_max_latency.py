@@ -59,7 +59,7 @@ def test_the_range_in_the_refusal_is_just_what_is_accepted(lanes):
     ],
     ids=str,
 )
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(6)
 def test_a_design_passes_verify(spare, options):
     assert (
         verify(punctual(SMALL, spare, **options), simulator="amaranth", frames=20).mismatch is None

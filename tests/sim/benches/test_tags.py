@@ -35,7 +35,7 @@ def tagged(design, bits=11):
 @pytest.mark.parametrize(
     "design", [each if each in ("filter", "packets") else long(each) for each in DESIGNS]
 )
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(6)
 def test_a_tag_comes_back_with_its_frame_also_from_a_full_decoder(design):
     config = tagged(design)
     assert verify(config, simulator="amaranth", frames=8).passed

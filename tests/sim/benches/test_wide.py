@@ -29,6 +29,8 @@ TRIAGE = {
 
 
 @pytest.mark.parametrize("case", TRIAGE)
+@pytest.mark.long
+@pytest.mark.sampled(3)
 def test_triage_gives_the_plain_decoder_s_result_for_a_lone_error_at_every_rank(case):
     (config, reach), rng = TRIAGE[case], np.random.default_rng(0)
     n, frames = config.code.n, []

@@ -26,6 +26,7 @@ BLOCKS = np.loadtxt(VECTORS / "product_32_26.llr.csv", delimiter=",", dtype=np.i
 ROWS = list(csv.DictReader((VECTORS / "product_32_26.expected.csv").read_text().splitlines()))
 
 
+@pytest.mark.long
 def test_the_example_corrects_every_block_through_the_verilog(capsys):
     EXAMPLE["main"]()
     counts = [line.split("bits ")[1].split(" -> ") for line in capsys.readouterr().out.splitlines()]

@@ -93,6 +93,7 @@ def test_under_a_latency_the_counts_are_those_of_the_decoder_alone_on_the_model_
 
 @pytest.mark.parametrize("ebn0_db", [-100, 3, 20])
 @pytest.mark.long
+@pytest.mark.sampled(3)
 def test_it_never_slows_the_decoder(small, ebn0_db):
     run = run_of(SMALL, ebn0_db, 2000)
     came = RtlDecoder(SMALL).decode(frames_of(SMALL, run).llrs)
@@ -107,6 +108,7 @@ def test_a_period_is_exact(small, period):
 
 
 @pytest.mark.parametrize(("channel", "ebn0_db"), [("awgn", 4), ("rayleigh", 9), ("hard", 5)])
+@pytest.mark.sampled(2)
 def test_its_error_rates_are_simulate_s(small, channel, ebn0_db):
     settings = {"errors": 1000, "frames": 10**7, "channel": channel}
     [own] = simulate_tester(SMALL, [ebn0_db], tester=small, **settings)

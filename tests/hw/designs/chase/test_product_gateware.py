@@ -105,6 +105,7 @@ DESIGNS = {
 
 @pytest.mark.parametrize("top", ["decoder", "encoder"])
 @pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.sampled(3)
 def test_a_design_follows_the_model(design, top):
     verdict = verify(DESIGNS[design], simulator="amaranth", frames=10, top=top)
     # Behind a DMA the block that is too long is two.

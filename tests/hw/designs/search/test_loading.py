@@ -53,6 +53,7 @@ def ranked(frame):
         *((6, 1, 4, 0), (11, 2, 4, 0), (88, 16, 4, 0)),
     ],
 )
+@pytest.mark.sampled(3)
 def test_the_scanner_names_every_position_by_magnitude_and_by_place(
     run_stage, n, lanes, buffers, afar
 ):

@@ -84,7 +84,7 @@ REACH = {"a reach below the rank": 4, "a reach above the rank": 6}
 
 
 @pytest.mark.parametrize("case", CASES)
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(9)
 def test_it_settles_the_certain_frames_and_passes_the_others_on(run_stage, case):
     spec, distance, options, ranks, share = CASES[case]
     config, rng = Config(load_code(spec), llrs_per_beat=LANES, **options), np.random.default_rng(0)

@@ -76,6 +76,7 @@ def test_no_early_hits_where_one_might_not_win(options):
 
 @pytest.mark.parametrize("spec", ["ehamming:16,11", "ebch:16,7", "rm:1,4"])
 @pytest.mark.parametrize("gap", [0, 1])
+@pytest.mark.sampled(3)
 def test_an_early_hit_shows_in_time_and_holds(run_stage, spec, gap):
     config, rng = Config(load_code(spec), metric="ml", min_gap=gap), np.random.default_rng(1)
     design = design_of(config).engine
